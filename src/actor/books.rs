@@ -1,0 +1,110 @@
+//! A referee's running totals. Their size does not grow with the rounds.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::World;
+use super::message::{Quote, Sitting};
+use crate::game::{Phase, Routine, Terms, Totals};
+
+/// How many evenly spaced rounds are kept, besides the first few powers of two.
+const CHECKPOINTS: u64 = 200;
+/// A learner that posts ever new bonuses must not fill the memory with their quotes.
+const MOST_QUOTES: usize = 4096;
+
+/// The state of play after one round.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Checkpoint {
+    pub round: u64,
+    pub phase: Phase,
+    /// What each group was offered in this round.
+    pub bonuses: [f64; 2],
+    /// The sum of what each group has been offered so far.
+    pub offered: [f64; 2],
+    pub exploration_rounds: u64,
+    pub regret: f64,
+    pub totals: Totals,
+}
+
+impl Checkpoint {
+    /// Joins the two groups' checkpoints of one round.
+    pub(super) fn join(mut self, other: &Self) -> Self {
+        self.bonuses[1] = other.bonuses[1];
+        self.offered[1] = other.offered[1];
+        self.regret += other.regret;
+        self.totals += other.totals;
+        self
+    }
+}
+
+pub(super) struct Books {
+    group: usize,
+    /// The group's share of the labels when everyone works.
+    share: f64,
+    last_round: u64,
+    next_checkpoint: u64,
+    now: Checkpoint,
+    pub checkpoints: Vec<Checkpoint>,
+    /// The bonus that each member has earned.
+    pub earned: Vec<f64>,
+}
+
+impl Books {
+    pub fn new(world: &World, group: usize, last_round: u64) -> Self {
+        let members = world.campaign.group_sizes[group];
+        let now = Checkpoint {
+            round: 0,
+            phase: Phase::Exploit,
+            bonuses: [0.0; 2],
+            offered: [0.0; 2],
+            exploration_rounds: 0,
+            regret: 0.0,
+            totals: Totals::default(),
+        };
+        let share = members as f64 / world.workers() as f64;
+        Self { group, share, last_round, next_checkpoint: 1, now, checkpoints: Vec::new(), earned: vec![0.0; members] }
+    }
+
+    /// Enters the next round.
+    #[inline]
+    pub fn enter(&mut self, sitting: &Sitting, totals: Totals) {
+        let now = &mut self.now;
+        now.round += 1;
+        now.phase = sitting.terms.phase;
+        now.bonuses[self.group] = sitting.terms.bonus;
+        now.offered[self.group] += sitting.terms.bonus;
+        now.exploration_rounds += u64::from(now.phase == Phase::Explore);
+        now.regret += sitting.quote.regret * if sitting.pair.is_some() { 0.5 } else { self.share };
+        now.totals += totals;
+        if now.round == self.next_checkpoint {
+            let step = self.last_round.div_ceil(CHECKPOINTS);
+            self.next_checkpoint = (now.round + 1).next_multiple_of(step).min(2 * now.round).min(self.last_round);
+            self.checkpoints.push(*now);
+        }
+    }
+}
+
+/// Solves each offer once.
+#[derive(Default)]
+pub(super) struct Quotes(BTreeMap<(Phase, u64, u64), Arc<Quote>>);
+
+impl Quotes {
+    pub fn get(&mut self, world: &World, terms: Terms) -> Arc<Quote> {
+        if self.0.len() >= MOST_QUOTES {
+            self.0.clear();
+        }
+        let solve = || {
+            let strategies = world.market.strategies(terms).into_iter().zip(world.market.roles());
+            let shortfall = world.optimum.map(|optimum| optimum.utility - world.market.outcome(terms.bonus).utility);
+            Arc::new(Quote {
+                routines: strategies.map(|(strategy, role)| Routine::new(strategy, &role.ability)).collect(),
+                // The optimum is found by search, so a bonus may beat it by a rounding error.
+                regret: shortfall.unwrap_or(0.0).max(0.0),
+            })
+        };
+        let key = (terms.phase, terms.bonus.to_bits(), terms.stake(world.rules()).to_bits());
+        self.0.entry(key).or_insert_with(solve).clone()
+    }
+}

@@ -1,0 +1,111 @@
+use std::sync::Arc;
+
+use tokio::sync::mpsc;
+
+use super::message::{Block, Stretch};
+use super::watch::emit_round;
+use super::worker::guarded;
+use super::Replication;
+use crate::game::{Actor, Coins, Purpose, RoundReports};
+use crate::learner::{Belief, Learner, WorkerEstimate};
+use crate::{Error, Result};
+
+/// The requester's ends of the channels to one referee. Either closes early only if that referee has failed.
+pub(super) struct Line {
+    pub blocks: mpsc::Sender<Block>,
+    pub reports: mpsc::Receiver<Vec<RoundReports>>,
+}
+
+/// What the learner believes when the campaign ends.
+pub(super) struct Conclusions {
+    pub best_bonuses: [f64; 2],
+    pub beliefs: [Vec<Belief>; 2],
+    pub worker_estimates: Vec<WorkerEstimate>,
+}
+
+/// The actor that posts the bonuses. It hears of reports, and of nothing else.
+pub(super) struct Requester {
+    replication: Arc<Replication>,
+    learner: Box<dyn Learner>,
+    coins: Coins,
+    /// The last round posted.
+    round: u64,
+}
+
+impl Requester {
+    pub fn new(replication: &Arc<Replication>) -> Result<Self> {
+        let world = &replication.world;
+        let learner = guarded(|| world.pricing.start(&world.campaign)).map_err(|cause| failure(replication, 1, cause))?;
+        let coins = replication.address().stream(Actor::Requester, Purpose::OwnCoins);
+        Ok(Self { replication: replication.clone(), learner, coins, round: 0 })
+    }
+
+    pub async fn run(mut self, mut lines: [Line; 2]) -> Result<Conclusions> {
+        while self.round < self.replication.last_round {
+            let block = self.consult(Self::next_block)?;
+            for line in &lines {
+                line.blocks.send(block.clone()).await.map_err(|_| Error::Interrupted)?;
+            }
+            if block.iter().any(|stretch| stretch.posting.observed) {
+                let first = lines[0].reports.recv().await.ok_or(Error::Interrupted)?;
+                let second = lines[1].reports.recv().await.ok_or(Error::Interrupted)?;
+                self.consult(|requester| {
+                    let by_round = first.iter().zip(&second).flat_map(<[_; 2]>::from);
+                    by_round.for_each(|reports| requester.learner.observe(reports));
+                    Ok(())
+                })?;
+            }
+        }
+        self.consult(Self::conclude)
+    }
+
+    /// Runs the learner's code, and blames it for any panic or fault.
+    fn consult<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, String>) -> Result<T> {
+        guarded(|| work(self)).flatten().map_err(|cause| failure(&self.replication, self.round, cause))
+    }
+
+    /// Posts rounds until the block is full or the learner needs to hear reports.
+    fn next_block(&mut self) -> Result<Block, String> {
+        let Replication { watch, last_round, block_rounds, .. } = *self.replication;
+        let mut stretches: Vec<Stretch> = Vec::new();
+        let mut awaits_reports = false;
+        for round in (self.round + 1..=last_round).take(block_rounds) {
+            // A trace shows beliefs with every earlier report in, whatever the block size.
+            let watched = watch.requester && round >= watch.first_round;
+            if awaits_reports && (watched || !self.learner.is_decided(round)) {
+                break;
+            }
+            self.round = round;
+            let posting = self.learner.post(round, &mut self.coins);
+            self.check(posting.bonuses)?;
+            if watched {
+                emit_round(round, &posting, self.learner.as_mut());
+            }
+            awaits_reports |= posting.observed;
+            match stretches.last_mut() {
+                Some(last) if last.posting == posting => last.rounds += 1,
+                _ => stretches.push(Stretch { first_round: round, rounds: 1, posting }),
+            }
+        }
+        Ok(stretches.into())
+    }
+
+    fn check(&self, bonuses: [f64; 2]) -> Result<[f64; 2], String> {
+        let top = self.replication.world.campaign.max_bonus;
+        match bonuses.iter().find(|bonus| !(0.0..=top).contains(*bonus)) {
+            Some(bonus) => Err(format!("it chose a bonus of {bonus}, outside 0 to {top}")),
+            None => Ok(bonuses),
+        }
+    }
+
+    fn conclude(&mut self) -> Result<Conclusions, String> {
+        let best_bonuses = self.learner.best_bonuses();
+        let arms = self.learner.arms();
+        let beliefs = [0, 1].map(|group| arms.iter().filter_map(|&bonus| self.learner.belief(group, bonus)).collect());
+        Ok(Conclusions { best_bonuses: self.check(best_bonuses)?, beliefs, worker_estimates: self.learner.worker_estimates() })
+    }
+}
+
+fn failure(replication: &Replication, round: u64, cause: String) -> Error {
+    replication.failure("the requester's learner".into(), round, cause)
+}

@@ -1,0 +1,173 @@
+//! Starts one replication's actors, and stops them all if one fails.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use tokio::runtime::{Builder, Runtime};
+use tokio::sync::mpsc;
+use tokio::task::JoinHandle;
+use tokio_util::sync::CancellationToken;
+use tracing::{Dispatch, Instrument, dispatcher, info_span};
+
+use super::books::Books;
+use super::program::Program;
+use super::protocol::Remote;
+use super::referee::Referee;
+use super::requester::{Line, Requester};
+use super::roster::{Member, Roster};
+use super::worker::{Mind, Workbench, Worker, describe_panic, guarded};
+use super::{Checkpoint, Replication};
+use crate::error::IoContext;
+use crate::game::{Groups, WorkRecord};
+use crate::learner::{Belief, WorkerEstimate};
+use crate::policy::{Briefing, Conduct};
+use crate::{Error, Result};
+
+/// Everything that one replication leaves behind.
+#[derive(Debug)]
+pub(crate) struct Playthrough {
+    /// By worker number.
+    pub workers: Vec<WorkerTotals>,
+    /// At a bounded number of rounds, the last one among them.
+    pub checkpoints: Vec<Checkpoint>,
+    pub best_bonuses: [f64; 2],
+    pub beliefs: [Vec<Belief>; 2],
+    pub worker_estimates: Vec<WorkerEstimate>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct WorkerTotals {
+    pub group: usize,
+    pub work: WorkRecord,
+    /// Base pay included.
+    pub payment: f64,
+}
+
+/// Plays one replication on a runtime of its own, so it must not be called from a tokio task.
+///
+/// Dropping that runtime drops every actor and kills every program, however play ends.
+pub(crate) fn play(replication: Replication, threads: usize, cancel: &CancellationToken) -> Result<Playthrough> {
+    let runtime = runtime(threads, replication.world.runs_programs()).cannot("start", "the tokio runtime")?;
+    let span = info_span!("replication", number = replication.number);
+    runtime.block_on(cancel.run_until_cancelled(supervise(Arc::new(replication)).instrument(span))).unwrap_or(Err(Error::Interrupted))
+}
+
+fn runtime(threads: usize, with_io: bool) -> std::io::Result<Runtime> {
+    let mut builder = if threads > 1 { Builder::new_multi_thread() } else { Builder::new_current_thread() };
+    if with_io {
+        builder.enable_all();
+    }
+    if threads > 1 {
+        // The guard would only restore the subscriber of a thread that is about to end.
+        let subscriber = dispatcher::get_default(Dispatch::clone);
+        builder.worker_threads(threads).on_thread_start(move || std::mem::forget(dispatcher::set_default(&subscriber)));
+    }
+    builder.build()
+}
+
+async fn supervise(replication: Arc<Replication>) -> Result<Playthrough> {
+    let world = &replication.world;
+    let groups = Groups::draw(replication.address(), world.workers(), &replication.pinned);
+    let (first, first_line) = Crew::start(&replication, &groups, 0)?;
+    let (second, second_line) = Crew::start(&replication, &groups, 1)?;
+    let requester = Requester::new(&replication)?.run([first_line, second_line]);
+    let requester = tokio::spawn(requester.instrument(info_span!("requester")));
+
+    // A referee's failure reaches the requester as a closed channel, so the referees speak first.
+    let (first, second, conclusions) = tokio::try_join!(biased; first.finish(), second.finish(), async {
+        match join(requester).await {
+            Err(Error::Interrupted) => std::future::pending().await,
+            outcome => outcome,
+        }
+    })?;
+
+    let mut workers = vec![WorkerTotals::default(); world.workers()];
+    for (group, (books, records)) in [&first, &second].into_iter().enumerate() {
+        for ((worker, &work), bonus) in groups.members(group).zip(records).zip(&books.earned) {
+            workers[worker as usize] = WorkerTotals { group, work, payment: world.rules().base * work.tasks as f64 + bonus };
+        }
+    }
+    Ok(Playthrough {
+        workers,
+        checkpoints: first.0.checkpoints.iter().zip(&second.0.checkpoints).map(|(one, other)| one.join(other)).collect(),
+        best_bonuses: conclusions.best_bonuses,
+        beliefs: conclusions.beliefs,
+        worker_estimates: conclusions.worker_estimates,
+    })
+}
+
+/// A panic that gets this far is a fault in this crate, since users' code is guarded.
+async fn join<T>(task: JoinHandle<Result<T>>) -> Result<T> {
+    task.await.unwrap_or_else(|error| Err(crashed(error)))
+}
+
+fn crashed(error: tokio::task::JoinError) -> Error {
+    let source = std::io::Error::other(error.try_into_panic().map_or_else(|error| error.to_string(), describe_panic));
+    Error::Io { action: "keep running", path: "an actor".into(), source }
+}
+
+/// The tasks of one group.
+struct Crew {
+    referee: JoinHandle<Result<Books>>,
+    workers: Vec<JoinHandle<WorkRecord>>,
+    programs: Vec<JoinHandle<Result<()>>>,
+}
+
+impl Crew {
+    fn start(replication: &Arc<Replication>, groups: &Groups, group: usize) -> Result<(Self, Line)> {
+        let world = &replication.world;
+        let size = world.campaign.group_sizes[group];
+        let (outbox, replies) = mpsc::channel(size);
+        let (mut members, mut workers) = (Vec::with_capacity(size), Vec::with_capacity(size));
+        let (mut programs, mut program_lines) = (Vec::new(), BTreeMap::new());
+
+        for id in groups.members(group) {
+            let role = replication.role_of(id);
+            let briefing = || Briefing::new(id, world.campaign.rounds, world.rules(), &world.market.roles()[role].ability);
+            let (mind, wants_payments) = match &world.parts[role].conduct {
+                Conduct::Planned(_) => (Mind::Planned { role }, false),
+                Conduct::Live(make) => guarded(|| {
+                    let mut policy = make();
+                    policy.start(&briefing());
+                    let wants_payments = policy.wants_payments();
+                    (Mind::Live(policy), wants_payments)
+                })
+                .map_err(|cause| replication.worker_failure(id, 1, cause))?,
+                Conduct::External(external) => {
+                    if let std::collections::btree_map::Entry::Vacant(slot) = program_lines.entry(role) {
+                        let (program, line) = Program::start(external, replication, role, group)?;
+                        programs.push(tokio::spawn(program.run().instrument(info_span!("program", group, role))));
+                        slot.insert(line);
+                    }
+                    (Mind::Remote(Box::new(Remote::new(program_lines[&role].clone(), briefing()))), true)
+                }
+            };
+
+            let span = info_span!("worker", id);
+            let watched = replication.watch.covers(id, group).then(|| Box::new(span.clone()));
+            let (to_worker, inbox) = mpsc::channel(1);
+            let takes_turns = matches!(mind, Mind::Remote(_));
+            let bench = Workbench::new(id, watched.is_some(), replication);
+            workers.push(tokio::spawn(Box::new(Worker { mind, bench, inbox, outbox: outbox.clone() }).run().instrument(span)));
+            members.push(Member { worker: id, wants_payments, takes_turns, watched, inbox: to_worker });
+        }
+
+        // One block waits while another is played, so a referee never idles.
+        let ((blocks, from_requester), (to_requester, reports)) = (mpsc::channel(1), mpsc::channel(1));
+        let referee = Referee::new(group, replication, Roster::new(members, replies)).run(from_requester, to_requester);
+        let referee = tokio::spawn(referee.instrument(info_span!("referee", group)));
+        Ok((Self { referee, workers, programs }, Line { blocks, reports }))
+    }
+
+    async fn finish(self) -> Result<(Books, Vec<WorkRecord>)> {
+        let books = join(self.referee).await?;
+        let mut records = Vec::with_capacity(self.workers.len());
+        for worker in self.workers {
+            records.push(worker.await.map_err(crashed)?);
+        }
+        for program in self.programs {
+            join(program).await?;
+        }
+        Ok((books, records))
+    }
+}

@@ -1,0 +1,147 @@
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::Watch;
+use crate::Error;
+use crate::game::{Address, Rules};
+use crate::learner::{Campaign, Pricing};
+use crate::policy::Conduct;
+use crate::theory::{Market, Optimum};
+
+/// What all replications of one scenario share. Actors only ever read it.
+#[derive(Clone, Debug)]
+pub(crate) struct World {
+    pub seed: u64,
+    pub market: Market,
+    /// One for each of the market's roles.
+    pub parts: Vec<Part>,
+    /// The workers of each cohort. The cohorts are the market's first roles.
+    pub cohorts: Vec<Range<u32>>,
+    pub campaign: Campaign,
+    pub pricing: Pricing,
+    /// What regret is measured against, if it is measured.
+    pub optimum: Option<Optimum>,
+    /// Where external programs run.
+    pub folder: PathBuf,
+}
+
+/// How the workers in one role decide, and what to call them.
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub cohort: String,
+    /// The first worker of that cohort.
+    pub first_worker: u32,
+    pub conduct: Conduct,
+}
+
+impl World {
+    pub fn rules(&self) -> &Rules {
+        &self.market.rules
+    }
+
+    pub fn workers(&self) -> usize {
+        self.campaign.group_sizes.iter().sum()
+    }
+
+    pub fn cohort_of(&self, worker: u32) -> usize {
+        self.cohorts.partition_point(|cohort| cohort.end <= worker)
+    }
+
+    /// A worker's place in its cohort, evenly from -1 to 1.
+    pub fn rank_of(&self, worker: u32) -> f64 {
+        let cohort = &self.cohorts[self.cohort_of(worker)];
+        let last = cohort.len() - 1;
+        if last == 0 { 0.0 } else { 2.0 * f64::from(worker - cohort.start) / last as f64 - 1.0 }
+    }
+
+    /// Adds a role for `count` workers who leave role `from`, and returns its index.
+    pub fn switch(&mut self, from: usize, count: usize, conduct: Conduct) -> usize {
+        self.market.switch(from, count, conduct.plan());
+        self.parts.push(Part { conduct, ..self.parts[from].clone() });
+        self.parts.len() - 1
+    }
+
+    pub fn runs_programs(&self) -> bool {
+        self.parts.iter().any(|part| matches!(part.conduct, Conduct::External(_)))
+    }
+
+    /// As many rounds a message as amortise its cost, within a budget of labels in flight.
+    pub fn block_rounds(&self) -> usize {
+        let labels_a_round = self.workers() * self.rules().tasks_per_worker;
+        let (comfortable, most) = ((8 << 20) / labels_a_round, (128 << 20) / labels_a_round);
+        comfortable.max(most.min(32)).clamp(1, 512)
+    }
+
+    /// A generous estimate of the memory that one replication takes.
+    pub fn bytes_needed(&self, block_rounds: usize) -> u64 {
+        const ACTOR: usize = 2_300;
+        const LIVE_POLICY: usize = 1_500;
+        const TALLY: usize = 150;
+        let (workers, tasks) = (self.workers(), self.rules().tasks_per_worker);
+        let block_rounds = block_rounds.min(self.campaign.rounds as usize);
+        let marks = if self.draws_marks() { 16 * tasks } else { 0 };
+        let in_flight = block_rounds * (8 + tasks + marks) + 4 * tasks;
+        let roles = self.market.roles().iter();
+        let live: usize = roles.filter(|role| role.plan.is_none()).map(|role| role.count).sum();
+        let arms = 3 * crate::learner::arm_count(self.campaign.rounds, 0.25);
+        let tallies = if self.campaign.estimator.is_per_worker() { arms * TALLY } else { 0 };
+        (workers * (ACTOR + in_flight + tallies) + live * (LIVE_POLICY + 64 * tasks)) as u64
+    }
+
+    /// Whether anyone can see something of a task that others see too.
+    pub fn draws_marks(&self) -> bool {
+        let mut plans = self.market.roles().iter().filter_map(|role| role.plan.as_ref());
+        !self.rules().shuffle_ids || plans.any(|plan| plan.reads_shared_signal())
+    }
+}
+
+/// One playing of a world.
+#[derive(Clone)]
+pub(crate) struct Replication {
+    pub world: Arc<World>,
+    pub number: u64,
+    /// Workers who play another role than their cohort's.
+    pub switched: BTreeMap<u32, usize>,
+    /// Workers whose group is not left to chance.
+    pub pinned: Vec<(u32, usize)>,
+    pub watch: Watch,
+    /// Where play stops. The learner still plans for the whole campaign.
+    pub last_round: u64,
+    pub block_rounds: usize,
+    /// Told how many more rounds are done.
+    pub on_rounds: Option<Arc<dyn Fn(u64) + Send + Sync>>,
+}
+
+impl Replication {
+    pub fn new(world: &Arc<World>, number: u64) -> Self {
+        Self {
+            world: world.clone(),
+            number,
+            switched: BTreeMap::new(),
+            pinned: Vec::new(),
+            watch: Watch::as_logging_asks(),
+            last_round: world.campaign.rounds,
+            block_rounds: world.block_rounds(),
+            on_rounds: None,
+        }
+    }
+
+    pub fn address(&self) -> Address {
+        Address { seed: self.world.seed, replication: self.number }
+    }
+
+    pub(super) fn role_of(&self, worker: u32) -> usize {
+        self.switched.get(&worker).copied().unwrap_or_else(|| self.world.cohort_of(worker))
+    }
+
+    pub(super) fn failure(&self, actor: String, round: u64, cause: String) -> Error {
+        Error::Actor { actor, round, replication: self.number, cause }
+    }
+
+    pub(super) fn worker_failure(&self, worker: u32, round: u64, cause: String) -> Error {
+        let cohort = &self.world.parts[self.role_of(worker)].cohort;
+        self.failure(format!("worker {worker} of cohort \"{cohort}\""), round, cause)
+    }
+}

@@ -1,0 +1,61 @@
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why there is no result.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input cannot be used. The message names the place, the cause and the cure.
+    #[error("{0}")]
+    Input(String),
+
+    /// A policy, a learner or an external program broke down during a run.
+    #[error("{actor} failed in round {round} of replication {replication}: {cause}")]
+    #[non_exhaustive]
+    Actor {
+        /// Who failed, such as `worker 17 of cohort "cartel"`.
+        actor: String,
+        /// The round, counted from 1.
+        round: u64,
+        /// The replication, counted from 0.
+        replication: u64,
+        /// What went wrong.
+        cause: String,
+    },
+
+    /// The operating system refused something, such as a write to a full disk.
+    #[error("cannot {action} {}: {source}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// What was being done, such as `write`.
+        action: &'static str,
+        /// The file, folder or program concerned.
+        path: PathBuf,
+        /// The system's own error.
+        source: io::Error,
+    },
+
+    /// The run was cancelled.
+    #[error("interrupted")]
+    Interrupted,
+}
+
+impl Error {
+    pub(crate) fn input(message: impl Into<String>) -> Self {
+        Self::Input(message.into())
+    }
+}
+
+/// Adds the action and the path to a system error.
+pub(crate) trait IoContext<T> {
+    fn cannot(self, action: &'static str, path: impl AsRef<Path>) -> Result<T>;
+}
+
+impl<T, E: Into<io::Error>> IoContext<T> for Result<T, E> {
+    fn cannot(self, action: &'static str, path: impl AsRef<Path>) -> Result<T> {
+        self.map_err(|source| Error::Io { action, path: path.as_ref().to_owned(), source: source.into() })
+    }
+}

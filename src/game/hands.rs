@@ -1,0 +1,101 @@
+//! Labels in transit between a referee and its workers, packed eight to a byte.
+
+use super::{Label, Layout};
+
+/// What every worker of a task can see of it alike, if its policy looks.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Marks {
+    pub id: u32,
+    /// Decides whether the shared free signal is right.
+    pub shared_luck: u32,
+}
+
+/// One worker's tasks for some rounds, sealed.
+///
+/// It leaves the referee holding truths. The worker's desk overwrites them with reports, round
+/// by round, and the same buffer goes back.
+#[derive(Debug, Default)]
+pub(crate) struct Hands {
+    pub(super) bytes: Vec<u8>,
+    /// One for each task, or none if the worker's policy never looks.
+    pub(super) marks: Vec<Marks>,
+    bytes_read: usize,
+    marks_read: usize,
+}
+
+impl Hands {
+    pub fn clear(&mut self) {
+        self.bytes.clear();
+        self.marks.clear();
+        self.rewind();
+    }
+
+    pub fn rewind(&mut self) {
+        (self.bytes_read, self.marks_read) = (0, 0);
+    }
+
+    /// Moves past the next `rounds` rounds of `tasks` tasks, and returns their bytes.
+    #[inline]
+    pub(super) fn advance(&mut self, rounds: usize, tasks: usize) -> &mut [u8] {
+        let start = self.bytes_read;
+        self.bytes_read += rounds * bytes_for(tasks);
+        self.marks_read += rounds * tasks;
+        &mut self.bytes[start..self.bytes_read]
+    }
+
+    /// The truth and the marks of a task of the next round.
+    #[inline]
+    pub(super) fn peek(&self, position: usize) -> (Label, Marks) {
+        let truth = self.bytes[self.bytes_read + position / 8] >> (position % 8) & 1 == 1;
+        (truth.into(), self.marks.get(self.marks_read + position).copied().unwrap_or_default())
+    }
+}
+
+#[inline]
+pub(super) fn bytes_for(tasks: usize) -> usize {
+    tasks.div_ceil(8)
+}
+
+/// The hands of everyone at work in some rounds: a row for each byte, a column for each worker.
+///
+/// The dealer and the scorer work along rows and the workers down columns, so that neither has
+/// to chase a pointer for each label.
+#[derive(Debug, Default)]
+pub(crate) struct Sheet {
+    bytes: Vec<u8>,
+    columns: usize,
+    rounds: usize,
+    tasks: usize,
+}
+
+impl Sheet {
+    pub fn reshape(&mut self, rounds: usize, layout: &Layout) {
+        (self.rounds, self.tasks, self.columns) = (rounds, layout.positions(), layout.seats);
+        self.bytes.resize(self.bytes.len().max(rounds * bytes_for(self.tasks) * self.columns), 0);
+    }
+
+    /// Appends a column to its worker's hands.
+    #[inline]
+    pub fn hand_out(&self, column: usize, hands: &mut Hands) {
+        let rows = self.rounds * bytes_for(self.tasks);
+        hands.bytes.extend((0..rows).map(|row| self.bytes[row * self.columns + column]));
+    }
+
+    /// Fills a column with its worker's next reports.
+    #[inline]
+    pub fn take_in(&mut self, column: usize, hands: &mut Hands) {
+        for (row, &byte) in hands.advance(self.rounds, self.tasks).iter().enumerate() {
+            self.bytes[row * self.columns + column] = byte;
+        }
+    }
+
+    #[inline]
+    pub(super) fn row(&self, round: usize, byte: usize) -> &[u8] {
+        &self.bytes[(round * bytes_for(self.tasks) + byte) * self.columns..][..self.columns]
+    }
+
+    #[inline]
+    pub(super) fn row_mut(&mut self, round: usize, byte: usize) -> &mut [u8] {
+        &mut self.bytes[(round * bytes_for(self.tasks) + byte) * self.columns..][..self.columns]
+    }
+}

@@ -1,0 +1,130 @@
+use super::{Coins, Layout};
+
+/// The peer and the two penalty sets behind the tasks at one position.
+///
+/// One draw serves every seat. Seats are shuffled anew each round, so each worker still meets a
+/// uniformly random peer, and the scorer can treat the group as one column.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Pairing {
+    /// How many seats further round the ring the peer sits.
+    pub offset: isize,
+    /// The position at which the peer holds the same task.
+    pub peer_position: usize,
+    pub own_penalty: Vec<usize>,
+    pub peer_penalty: Vec<usize>,
+}
+
+impl Pairing {
+    pub fn draw(&mut self, layout: &Layout, position: usize, penalty_tasks: usize, coins: &mut Coins) {
+        let others = |scored: usize| (0..layout.positions()).filter(move |&other| other != scored);
+        self.own_penalty.clear();
+        self.peer_penalty.clear();
+        self.own_penalty.extend(others(position));
+        if layout.is_pair() {
+            (self.offset, self.peer_position) = (1, position);
+            self.peer_penalty.extend(others(position));
+            return;
+        }
+
+        let step = position % layout.holders;
+        let choice = coins.index(layout.holders - 1);
+        let peer_step = choice + usize::from(choice >= step);
+        self.offset = step as isize - peer_step as isize;
+        self.peer_position = position - step + peer_step;
+        self.peer_penalty.extend(others(self.peer_position));
+
+        // Take no more of the shared tasks than leaves the peer a full set.
+        let (offset, peers_tasks) = (self.offset, &mut self.peer_penalty);
+        choose(&mut self.own_penalty, penalty_tasks, coins, |own| {
+            let Some(shared) = held_by_peer(layout, own, offset) else { return true };
+            let can_spare = peers_tasks.len() > penalty_tasks;
+            if can_spare {
+                peers_tasks.retain(|&task| task != shared);
+            }
+            can_spare
+        });
+        choose(&mut self.peer_penalty, penalty_tasks, coins, |_| true);
+    }
+}
+
+/// The position, if any, at which the seat `offset` away holds the task at one's own `position`.
+fn held_by_peer(layout: &Layout, position: usize, offset: isize) -> Option<usize> {
+    let step = position % layout.holders;
+    let peer_step = layout.seat_at(step, -offset);
+    (peer_step < layout.holders).then(|| position - step + peer_step)
+}
+
+/// Keeps the first `count` candidates, in a random order, that `accept` allows.
+fn choose(candidates: &mut Vec<usize>, count: usize, coins: &mut Coins, mut accept: impl FnMut(usize) -> bool) {
+    let mut chosen = 0;
+    while chosen < count {
+        let pick = chosen + coins.index(candidates.len() - chosen);
+        if accept(candidates[pick]) {
+            candidates.swap(chosen, pick);
+            chosen += 1;
+        } else {
+            candidates.swap_remove(pick);
+        }
+    }
+    candidates.truncate(count);
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+    use crate::game::{Actor, Address, Purpose, Rules};
+
+    fn tasks(layout: &Layout, seat: usize, positions: impl IntoIterator<Item = usize>) -> BTreeSet<usize> {
+        positions.into_iter().map(|position| layout.task_number(seat, position)).collect()
+    }
+
+    /// Every group size, `K` and `d` in a small range, with the default `M`.
+    fn shapes() -> impl Iterator<Item = (usize, usize, usize, usize)> {
+        (2..=7).flat_map(|holders| (holders..=15).map(move |seats| (seats, holders))).flat_map(|(seats, holders)| {
+            (1..=6).map(move |d| (seats, holders, d, Rules::fewest_tasks_per_worker(seats, holders, d)))
+        })
+    }
+
+    #[test]
+    fn peers_share_the_task_and_their_penalty_sets_are_disjoint() {
+        let mut coins = Address { seed: 1, replication: 0 }.stream(Actor::Requester, Purpose::Peers);
+        let mut pairing = Pairing::default();
+        for (seats, holders, d, positions) in shapes() {
+            let layout = Layout::rings(seats, holders, positions);
+            for (position, seat) in (0..positions).flat_map(|at| (0..seats).map(move |seat| (at, seat))) {
+                pairing.draw(&layout, position, d, &mut coins);
+                let peer = layout.seat_at(seat, pairing.offset);
+                let mut all = tasks(&layout, seat, [position]);
+                assert_ne!(peer, seat);
+                assert_eq!(all, tasks(&layout, peer, [pairing.peer_position]));
+                all.extend(tasks(&layout, seat, pairing.own_penalty.clone()));
+                all.extend(tasks(&layout, peer, pairing.peer_penalty.clone()));
+                assert_eq!(all.len(), 2 * d + 1, "{seats} seats, K = {holders}, d = {d}");
+            }
+        }
+    }
+
+    #[test]
+    fn one_layer_fewer_than_the_default_leaves_neighbours_short() {
+        for (seats, holders, d, positions) in shapes().filter(|shape| shape.3 > shape.1) {
+            let fewer = positions - holders;
+            let layout = Layout::rings(seats, holders, fewer);
+            let both = &tasks(&layout, 0, 0..fewer) | &tasks(&layout, 1, 0..fewer);
+            assert!(fewer <= d || both.len() <= 2 * d, "{seats} seats, K = {holders}, d = {d}");
+        }
+    }
+
+    #[test]
+    fn every_task_has_exactly_k_workers() {
+        for (seats, holders, _, positions) in shapes() {
+            let layout = Layout::rings(seats, holders, positions);
+            let mut workers = vec![0; layout.tasks()];
+            for task in (0..seats).flat_map(|seat| tasks(&layout, seat, 0..positions)) {
+                workers[task] += 1;
+            }
+            assert!(workers.iter().all(|&count| count == holders));
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Randomness with an address: one ChaCha stream for each seed, replication, actor and purpose.
+
+use rand::{Rng, RngCore, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+/// How many values a random word can take.
+const WORDS: f64 = (1u64 << 32) as f64;
+
+/// One replication of one seed.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Address {
+    pub seed: u64,
+    pub replication: u64,
+}
+
+/// Who owns a stream.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Actor {
+    Requester,
+    Referee { group: usize },
+    Worker(u32),
+}
+
+/// What a stream is drawn for. The numbers are part of every result, so they never change.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Purpose {
+    Groups = 0,
+    Coalition = 1,
+    Seats = 2,
+    Truths = 3,
+    Marks = 4,
+    Peers = 5,
+    SpotChecks = 6,
+    CostsAndSignals = 7,
+    Presentation = 8,
+    OwnCoins = 9,
+    ProgramSeed = 10,
+}
+
+impl Address {
+    pub fn stream(self, actor: Actor, purpose: Purpose) -> Coins {
+        let owner = match actor {
+            Actor::Requester => 0,
+            Actor::Referee { group } => 1 << 32 | group as u64,
+            Actor::Worker(id) => 2 << 32 | u64::from(id),
+        };
+        let parts = [self.seed, self.replication, owner, purpose as u64].map(u64::to_le_bytes);
+        let mut key = [0; 32];
+        key.copy_from_slice(parts.as_flattened());
+        Coins(ChaCha8Rng::from_seed(key))
+    }
+}
+
+/// A seeded stream of random numbers that belongs to one actor.
+///
+/// Drawing from it moves nobody else's draws. Its own methods give the same values in every
+/// release; it also implements [`rand::RngCore`], for other distributions.
+#[derive(Clone, Debug)]
+pub struct Coins(ChaCha8Rng);
+
+impl Coins {
+    /// A number strictly between 0 and 1.
+    #[inline]
+    pub fn uniform(&mut self) -> f64 {
+        fraction(self.next_u32())
+    }
+
+    /// True with the given probability.
+    #[inline]
+    pub fn chance(&mut self, probability: f64) -> bool {
+        self.uniform() < probability
+    }
+
+    /// A whole number in `0..bound`, each equally likely; 0 if `bound` is 0.
+    ///
+    /// This is Lemire's method, kept here because `rand` may change its own between versions.
+    #[inline]
+    pub fn below(&mut self, bound: u32) -> u32 {
+        loop {
+            let product = u64::from(self.next_u32()) * u64::from(bound);
+            let remainder = product as u32;
+            if remainder >= bound || remainder >= bound.wrapping_neg() % bound {
+                return (product >> 32) as u32;
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn index(&mut self, length: usize) -> usize {
+        self.below(length as u32) as usize
+    }
+
+    #[inline]
+    pub(crate) fn shuffle<T>(&mut self, items: &mut [T]) {
+        for last in 1..items.len() {
+            items.swap(last, self.index(last + 1));
+        }
+    }
+
+    #[inline]
+    pub(super) fn fill(&mut self, words: &mut [u32]) {
+        self.0.fill(words);
+    }
+}
+
+impl RngCore for Coins {
+    #[inline]
+    fn next_u32(&mut self) -> u32 {
+        self.0.next_u32()
+    }
+
+    #[inline]
+    fn next_u64(&mut self) -> u64 {
+        self.0.next_u64()
+    }
+
+    fn fill_bytes(&mut self, bytes: &mut [u8]) {
+        self.0.fill_bytes(bytes);
+    }
+}
+
+/// Places a random word strictly between 0 and 1.
+#[inline]
+pub(super) fn fraction(word: u32) -> f64 {
+    (f64::from(word) + 0.5) / WORDS
+}
+
+/// A probability as a count of random words, so that the hot loops compare integers.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Chance(u64);
+
+impl Chance {
+    #[inline]
+    pub fn new(probability: f64) -> Self {
+        Self((probability.clamp(0.0, 1.0) * WORDS + 0.5) as u64)
+    }
+
+    #[inline]
+    pub fn hits(self, word: u32) -> bool {
+        u64::from(word) < self.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn certain_and_impossible_events_are_exact() {
+        assert!(Chance::new(1.0).hits(u32::MAX));
+        assert!(!Chance::new(0.0).hits(0));
+    }
+
+    #[test]
+    fn every_order_of_three_is_equally_likely() {
+        let address = Address { seed: 1, replication: 0 };
+        let mut coins = address.stream(Actor::Requester, Purpose::Groups);
+        let mut counts = std::collections::BTreeMap::new();
+        for _ in 0..60_000 {
+            let mut order = [0, 1, 2];
+            coins.shuffle(&mut order);
+            *counts.entry(order).or_insert(0.0) += 1.0;
+        }
+        let standard_error = (60_000.0_f64 * 5.0 / 36.0).sqrt();
+        assert_eq!(counts.len(), 6);
+        assert!(counts.values().all(|count: &f64| (count - 10_000.0).abs() < 4.0 * standard_error));
+    }
+}

@@ -1,0 +1,106 @@
+//! Declarations of scenario keys.
+//!
+//! Each key is declared once, with its meaning, range and default. The reader's checks, the
+//! resolved scenario and the JSON Schema all follow from that declaration.
+
+use std::fmt;
+use std::ops::Bound::{self, Excluded, Included};
+use std::sync::Arc;
+
+use serde::de::DeserializeOwned;
+use toml::{Table, Value};
+
+/// The most that any sum of money may be, which keeps every total finite.
+const MOST_MONEY: f64 = 1e9;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Key {
+    pub name: &'static str,
+    pub about: &'static str,
+    pub shape: Shape,
+    pub if_absent: IfAbsent,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum IfAbsent {
+    Refuse,
+    Omit,
+    Use(Value),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Shape {
+    Real(Bound<f64>, Bound<f64>),
+    Whole(u64, u64),
+    /// A number of workers up to this limit, or the word `rest`.
+    Headcount(u64),
+    Flag,
+    Name,
+    Label,
+    Word(&'static [&'static str]),
+    /// `[bonus, accuracy]` pairs with rising bonuses.
+    Points,
+    /// A program and its arguments.
+    Command,
+    Table(Vec<Key>),
+    Tables(Vec<Key>),
+    /// A name, or a table with `kind` and that kind's keys.
+    Choice(Vec<Kind>),
+    /// A table that someone else checks.
+    AnyTable,
+}
+
+impl Shape {
+    pub const SHARE: Self = Self::Real(Included(0.0), Included(1.0));
+    pub const MONEY: Self = Self::Real(Included(0.0), Included(MOST_MONEY));
+    pub const POSITIVE: Self = Self::Real(Included(1.0 / MOST_MONEY), Included(MOST_MONEY));
+    pub const ABOVE_CHANCE: Self = Self::Real(Included(0.5), Included(1.0));
+    pub const OPEN_SHARE: Self = Self::Real(Excluded(0.0), Excluded(1.0));
+}
+
+impl Key {
+    pub fn required(name: &'static str, shape: Shape, about: &'static str) -> Self {
+        Self { name, about, shape, if_absent: IfAbsent::Refuse }
+    }
+
+    pub fn optional(name: &'static str, shape: Shape, about: &'static str) -> Self {
+        Self { name, about, shape, if_absent: IfAbsent::Omit }
+    }
+
+    pub fn new(name: &'static str, shape: Shape, default: impl Into<Value>, about: &'static str) -> Self {
+        Self { name, about, shape, if_absent: IfAbsent::Use(default.into()) }
+    }
+}
+
+/// One alternative of a [`Shape::Choice`].
+#[derive(Clone, Debug)]
+pub(crate) struct Kind {
+    pub name: &'static str,
+    pub about: &'static str,
+    /// None for a user's own kind, whose keys only its `Deserialize` knows.
+    pub keys: Option<Vec<Key>>,
+}
+
+impl Kind {
+    pub fn new(name: &'static str, about: &'static str, keys: impl Into<Vec<Key>>) -> Self {
+        Self { name, about, keys: Some(keys.into()) }
+    }
+
+    /// Pairs the kind with the way to turn its keys, read as a `P`, into a `T`.
+    pub fn makes<P: DeserializeOwned, T>(self, make: impl Fn(P) -> T + Send + Sync + 'static) -> Maker<T> {
+        let read = move |keys: Table| keys.try_into().map(&make).map_err(|error| error.message().to_owned());
+        Maker { kind: self, make: Arc::new(read) }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Maker<T> {
+    pub kind: Kind,
+    pub make: Arc<dyn Fn(Table) -> Result<T, String> + Send + Sync>,
+}
+
+impl<T> fmt::Debug for Maker<T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(self.kind.name)
+    }
+}

@@ -1,0 +1,100 @@
+//! How the requester prices. A learner sees reports and nothing else.
+
+mod campaign;
+mod estimator;
+mod evidence;
+mod fixed;
+mod posting;
+mod smooth;
+mod spp;
+mod ucb;
+mod whole_crowd;
+
+use std::fmt;
+use std::sync::Arc;
+
+pub use campaign::{Belief, Campaign};
+pub(crate) use estimator::{Estimator, accuracy_from_match_rate, mean_field};
+pub use evidence::WorkerEstimate;
+pub use posting::Posting;
+use serde::de::DeserializeOwned;
+pub(crate) use spp::arm_count;
+
+use crate::game::{Coins, RoundReports};
+use crate::key::{Kind, Maker};
+
+pub(crate) fn built_in() -> Vec<Maker<Pricing>> {
+    vec![fixed::Fixed::maker(), spp::PostPrice::maker(), whole_crowd::WholeCrowd::maker(), ucb::Ucb::maker()]
+}
+
+/// The requester's way of choosing bonuses. It lives inside the requester's actor.
+///
+/// Give it a name with [`Registry::with_learner`](crate::Registry::with_learner).
+#[expect(unused_variables, reason = "the default methods name their parameters for the reader")]
+pub trait Learner: Send + 'static {
+    /// Called once, before the first round.
+    fn start(&mut self, campaign: &Campaign) {}
+
+    /// What to offer in this round. Rounds come in order, from 1.
+    fn post(&mut self, round: u64, coins: &mut Coins) -> Posting;
+
+    /// The reports of a round that was [observed](Posting::observed): group 0's, then group 1's.
+    fn observe(&mut self, reports: &RoundReports) {}
+
+    /// The bonus that each group would be offered next, if the aim were to exploit.
+    fn best_bonuses(&mut self) -> [f64; 2];
+
+    /// Whether the next round's posting is the same whatever the outstanding reports say.
+    /// If so, it is posted without waiting for them, which is faster.
+    fn is_decided(&self, round: u64) -> bool {
+        false
+    }
+
+    /// The bonuses that it tries out. For reports.
+    fn arms(&self) -> Vec<f64> {
+        Vec::new()
+    }
+
+    /// What it expects of offering `bonus` to `group`. For traces and reports, so calling it
+    /// must change no later posting.
+    fn belief(&mut self, group: usize, bonus: f64) -> Option<Belief> {
+        None
+    }
+
+    /// What it has estimated of single workers, for `estimates.csv`.
+    fn worker_estimates(&self) -> Vec<WorkerEstimate> {
+        Vec::new()
+    }
+}
+
+type Hire = dyn Fn(&Campaign) -> Box<dyn Learner> + Send + Sync;
+
+/// Makes a fresh learner for each replication.
+#[derive(Clone)]
+pub(crate) struct Pricing(Arc<Hire>);
+
+impl Pricing {
+    pub fn new<L: Learner>(make: impl Fn(&Campaign) -> L + Send + Sync + 'static) -> Self {
+        Self(Arc::new(move |campaign| Box::new(make(campaign))))
+    }
+
+    pub fn start(&self, campaign: &Campaign) -> Box<dyn Learner> {
+        let mut learner = self.0(campaign);
+        learner.start(campaign);
+        learner
+    }
+}
+
+impl fmt::Debug for Pricing {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("Pricing")
+    }
+}
+
+fn maker<S, L>(kind: Kind, new: fn(&S, &Campaign) -> L) -> Maker<Pricing>
+where
+    S: DeserializeOwned + Send + Sync + 'static,
+    L: Learner,
+{
+    kind.makes(move |settings: S| Pricing::new(move |campaign| new(&settings, campaign)))
+}

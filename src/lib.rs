@@ -1,0 +1,12 @@
+//! Simulates markets in which a requester pays for agreement and learns the bonus.
+
+mod actor;
+mod error;
+pub mod game;
+mod key;
+pub mod learner;
+pub mod policy;
+mod text;
+pub mod theory;
+
+pub use error::{Error, Result};

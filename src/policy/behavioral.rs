@@ -1,0 +1,46 @@
+use serde::Deserialize;
+
+use super::{Conduct, planned};
+use crate::game::{EffortRule, Reporting, Strategy};
+use crate::key::{Key, Kind, Maker, Shape};
+use crate::theory::{Plan, Situation};
+
+/// A measured response to pay, in place of a model of effort.
+#[derive(Debug, Deserialize)]
+pub(crate) struct Behavioral {
+    points: Vec<(f64, f64)>,
+    spread: f64,
+    flip: bool,
+}
+
+impl Behavioral {
+    pub const NAME: &str = "behavioral";
+
+    pub(super) fn maker() -> Maker<Conduct> {
+        let keys = [
+            Key::required("points", Shape::Points, "[bonus, accuracy] pairs: straight lines between them, flat outside"),
+            Key::new("spread", Shape::SHARE, 0.0, "Offsets the cohort's accuracies evenly over [-spread, spread]"),
+            Key::new("flip", Shape::Flag, false, "Reports the opposite of what it sees"),
+        ];
+        planned::<Self>(Kind::new(Self::NAME, "An accuracy that follows the bonus, at no cost", keys))
+    }
+
+    fn accuracy(&self, bonus: f64) -> f64 {
+        let passed = self.points.partition_point(|point| point.0 <= bonus);
+        let (left, right) = (self.points[passed.saturating_sub(1)], self.points[passed.min(self.points.len() - 1)]);
+        if left == right { left.1 } else { left.1 + (right.1 - left.1) * (bonus - left.0) / (right.0 - left.0) }
+    }
+}
+
+impl Plan for Behavioral {
+    fn strategy(&self, situation: &Situation) -> Strategy {
+        Strategy {
+            effort: EffortRule::Innate { accuracy: self.accuracy(situation.stake()), spread: self.spread },
+            reporting: if self.flip { Reporting::Flipped } else { Reporting::Truthful },
+        }
+    }
+
+    fn landmarks(&self) -> Vec<f64> {
+        self.points.iter().map(|point| point.0).collect()
+    }
+}
