@@ -10,8 +10,12 @@ use std::sync::Arc;
 use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
+use crate::text::grouped;
+
 /// The most that any sum of money may be, which keeps every total finite.
 const MOST_MONEY: f64 = 1e9;
+pub(crate) const LONGEST_NAME: usize = 200;
+pub(crate) const MOST_TABLES: usize = 10_000;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Key {
@@ -32,8 +36,8 @@ pub(crate) enum IfAbsent {
 pub(crate) enum Shape {
     Real(Bound<f64>, Bound<f64>),
     Whole(u64, u64),
-    /// A number of workers up to this limit, or the word `rest`.
-    Headcount(u64),
+    /// A whole number in this range, or this one word.
+    WholeOr(u64, u64, &'static str),
     Flag,
     Name,
     Label,
@@ -48,6 +52,8 @@ pub(crate) enum Shape {
     Choice(Vec<Kind>),
     /// A table that someone else checks.
     AnyTable,
+    /// A list that someone else checks.
+    AnyList,
 }
 
 impl Shape {
@@ -56,6 +62,37 @@ impl Shape {
     pub const POSITIVE: Self = Self::Real(Included(1.0 / MOST_MONEY), Included(MOST_MONEY));
     pub const ABOVE_CHANCE: Self = Self::Real(Included(0.5), Included(1.0));
     pub const OPEN_SHARE: Self = Self::Real(Excluded(0.0), Excluded(1.0));
+}
+
+/// What a value must be, in words.
+impl fmt::Display for Shape {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let number = |bound: &f64| {
+            if *bound >= 1e4 || *bound > 0.0 && *bound < 1e-4 { format!("{bound:e}") } else { bound.to_string() }
+        };
+        let words = match self {
+            Self::Real(Included(low), Included(high)) => format!("a number from {} to {}", number(low), number(high)),
+            Self::Real(Excluded(low), Included(high)) => format!("a number above {low} and at most {high}"),
+            Self::Real(Excluded(low), Excluded(high)) => format!("a number above {low} and below {high}"),
+            Self::Real(..) => "a number".into(),
+            Self::Whole(low, high) if low == high => low.to_string(),
+            Self::Whole(low, high) => format!("a whole number from {low} to {}", grouped(*high)),
+            Self::WholeOr(low, high, word) => format!("{}, or \"{word}\"", Self::Whole(*low, *high)),
+            Self::Flag => "true or false".into(),
+            Self::Name => format!("a line of 1 to {LONGEST_NAME} characters"),
+            Self::Label => "1 or -1".into(),
+            Self::Word(words) => format!("one of {}", words.join(", ")),
+            Self::Points => "a list of [bonus, accuracy] pairs, with rising bonuses and accuracies from 0 to 1".into(),
+            Self::Command => r#"a list of words, such as ["python3", "worker.py"]"#.into(),
+            Self::Table(_) | Self::AnyTable => "a table".into(),
+            Self::Tables(_) => {
+                format!("a list of 1 to {} tables, each under [[double brackets]]", grouped(MOST_TABLES as u64))
+            }
+            Self::Choice(_) => "a name, or a table with `kind`".into(),
+            Self::AnyList => "a list".into(),
+        };
+        formatter.write_str(&words)
+    }
 }
 
 impl Key {

@@ -6,7 +6,9 @@ pub mod game;
 mod key;
 pub mod learner;
 pub mod policy;
+mod scenario;
 mod text;
 pub mod theory;
 
 pub use error::{Error, Result};
+pub use scenario::{Draft, Registry, Scenario};

@@ -46,7 +46,12 @@ pub(super) struct Program {
 }
 
 impl Program {
-    pub fn start(external: &External, replication: &Arc<Replication>, role: usize, group: usize) -> Result<(Self, mpsc::Sender<Request>)> {
+    pub fn start(
+        external: &External,
+        replication: &Arc<Replication>,
+        role: usize,
+        group: usize,
+    ) -> Result<(Self, mpsc::Sender<Request>)> {
         let cohort = &replication.world.parts[role].cohort;
         let mut process = Process::spawn(&external.command, &replication.world.folder).map_err(|error| {
             let cause = format!("cannot start `{}`: {error}", external.command[0]);
@@ -99,7 +104,9 @@ impl Program {
         };
         match self.watchdog.attend(conversation, "answer").await? {
             Some(Ok(answer)) => Ok(answer),
-            Some(Err(LinesCodecError::MaxLineLengthExceeded)) => Err("its program flooded its output with a line of over 1 MiB".into()),
+            Some(Err(LinesCodecError::MaxLineLengthExceeded)) => {
+                Err("its program flooded its output with a line of over 1 MiB".into())
+            }
             Some(Err(LinesCodecError::Io(error))) => Err(format!("its program's answer cannot be read: {error}")),
             None => {
                 self.watchdog.hear_out().await;

@@ -15,7 +15,12 @@ pub(super) const VERSION: u32 = 1;
 #[derive(Serialize)]
 #[serde(tag = "type", rename_all = "lowercase")]
 pub(super) enum Message<'a> {
-    Start { protocol: u32, seed: u32, cohort: &'a str, group: usize },
+    Start {
+        protocol: u32,
+        seed: u32,
+        cohort: &'a str,
+        group: usize,
+    },
     Worker(&'a Briefing),
     Tasks {
         worker: u32,
@@ -23,8 +28,16 @@ pub(super) enum Message<'a> {
         offer: &'a Offer,
         tasks: &'a [Task],
     },
-    Signals { worker: u32, round: u64, signals: &'a [Label] },
-    Paid { worker: u32, round: u64, payments: &'a [f64] },
+    Signals {
+        worker: u32,
+        round: u64,
+        signals: &'a [Label],
+    },
+    Paid {
+        worker: u32,
+        round: u64,
+        payments: &'a [f64],
+    },
     End,
 }
 
@@ -74,11 +87,16 @@ impl Remote {
 
 /// Reads the list under `field`. An answer repeats the worker and the round, so a program that
 /// has fallen out of step cannot go unnoticed.
-fn read_answer<T: DeserializeOwned>(line: &str, worker: u32, round: u64, field: &str, tasks: usize) -> Result<Vec<T>, String> {
+fn read_answer<T: DeserializeOwned>(
+    line: &str,
+    worker: u32,
+    round: u64,
+    field: &str,
+    tasks: usize,
+) -> Result<Vec<T>, String> {
     let read = || {
-        let answer: Value = serde_json::from_str(line.trim_start_matches('\u{feff}')).map_err(|_| {
-            "which is not JSON; anything but answers belongs on standard error".to_owned()
-        })?;
+        let answer: Value = serde_json::from_str(line.trim_start_matches('\u{feff}'))
+            .map_err(|_| "which is not JSON; anything but answers belongs on standard error".to_owned())?;
         if answer["worker"] != worker || answer["round"] != round {
             return Err(format!("which lacks \"worker\": {worker} and \"round\": {round}"));
         }

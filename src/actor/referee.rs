@@ -55,7 +55,11 @@ impl Referee {
 
     /// Plays the requester's blocks until she closes `blocks`, and answers each one that has
     /// observed rounds on `reports`.
-    pub async fn run(mut self, mut blocks: mpsc::Receiver<Block>, reports: mpsc::Sender<Vec<RoundReports>>) -> Result<Books> {
+    pub async fn run(
+        mut self,
+        mut blocks: mpsc::Receiver<Block>,
+        reports: mpsc::Sender<Vec<RoundReports>>,
+    ) -> Result<Books> {
         while let Some(block) = blocks.recv().await {
             let sittings = self.schedule(&block);
             let at_once = if self.round_by_round { 1 } else { sittings.len() };
@@ -144,9 +148,11 @@ impl Referee {
         }
 
         if sitting.observed {
-            let mut reports = RoundReports { round, group: *group, bonus: sitting.terms.bonus, ..RoundReports::default() };
+            let mut reports =
+                RoundReports { round, group: *group, bonus: sitting.terms.bonus, ..RoundReports::default() };
             if replication.world.campaign.estimator.is_per_worker() {
-                let unmatched = |member: usize| WorkerMatches { worker: roster.members[member].worker, pairs: 0, matches: 0 };
+                let unmatched =
+                    |member: usize| WorkerMatches { worker: roster.members[member].worker, pairs: 0, matches: 0 };
                 reports.workers = sitting.seated(deal).map(unmatched).collect();
             }
             scorer.count_reports(layout, &mut reports);
@@ -166,7 +172,11 @@ impl Referee {
             for (seat, member) in sitting.seated(deal).enumerate() {
                 for _ in 0..layout.positions() {
                     let Some(attempt) = &roster.envelope(member).attempts.pop() else { break };
-                    let Some(span) = roster.members[member].watched.as_ref().filter(|_| round >= replication.watch.first_round) else { continue };
+                    let Some(span) =
+                        roster.members[member].watched.as_ref().filter(|_| round >= replication.watch.first_round)
+                    else {
+                        continue;
+                    };
                     let worker_in = |seat: usize| roster.members[sitting.member(deal.seating()[seat] as usize)].worker;
                     let receipt = scorer.receipt(layout, deal, seat, attempt.position);
                     let (worker, peer) = (worker_in(seat), receipt.peer_seat.map(worker_in));

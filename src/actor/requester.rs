@@ -2,10 +2,10 @@ use std::sync::Arc;
 
 use tokio::sync::mpsc;
 
+use super::Replication;
 use super::message::{Block, Stretch};
 use super::watch::emit_round;
 use super::worker::guarded;
-use super::Replication;
 use crate::game::{Actor, Coins, Purpose, RoundReports};
 use crate::learner::{Belief, Learner, WorkerEstimate};
 use crate::{Error, Result};
@@ -35,7 +35,8 @@ pub(super) struct Requester {
 impl Requester {
     pub fn new(replication: &Arc<Replication>) -> Result<Self> {
         let world = &replication.world;
-        let learner = guarded(|| world.pricing.start(&world.campaign)).map_err(|cause| failure(replication, 1, cause))?;
+        let learner =
+            guarded(|| world.pricing.start(&world.campaign)).map_err(|cause| failure(replication, 1, cause))?;
         let coins = replication.address().stream(Actor::Requester, Purpose::OwnCoins);
         Ok(Self { replication: replication.clone(), learner, coins, round: 0 })
     }
@@ -102,7 +103,11 @@ impl Requester {
         let best_bonuses = self.learner.best_bonuses();
         let arms = self.learner.arms();
         let beliefs = [0, 1].map(|group| arms.iter().filter_map(|&bonus| self.learner.belief(group, bonus)).collect());
-        Ok(Conclusions { best_bonuses: self.check(best_bonuses)?, beliefs, worker_estimates: self.learner.worker_estimates() })
+        Ok(Conclusions {
+            best_bonuses: self.check(best_bonuses)?,
+            beliefs,
+            worker_estimates: self.learner.worker_estimates(),
+        })
     }
 }
 

@@ -88,7 +88,9 @@ impl Roster {
             for mut envelope in self.arrivals.drain(..) {
                 let member = envelope.member;
                 // The lowest member is blamed, whatever the order of arrival.
-                if let Some(error) = envelope.failure.take().filter(|_| failure.as_ref().is_none_or(|first| member < first.0)) {
+                if let Some(error) =
+                    envelope.failure.take().filter(|_| failure.as_ref().is_none_or(|first| member < first.0))
+                {
                     failure = Some((member, error));
                 }
                 envelope.agenda = None;

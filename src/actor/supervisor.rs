@@ -49,7 +49,9 @@ pub(crate) struct WorkerTotals {
 pub(crate) fn play(replication: Replication, threads: usize, cancel: &CancellationToken) -> Result<Playthrough> {
     let runtime = runtime(threads, replication.world.runs_programs()).cannot("start", "the tokio runtime")?;
     let span = info_span!("replication", number = replication.number);
-    runtime.block_on(cancel.run_until_cancelled(supervise(Arc::new(replication)).instrument(span))).unwrap_or(Err(Error::Interrupted))
+    runtime
+        .block_on(cancel.run_until_cancelled(supervise(Arc::new(replication)).instrument(span)))
+        .unwrap_or(Err(Error::Interrupted))
 }
 
 fn runtime(threads: usize, with_io: bool) -> std::io::Result<Runtime> {
@@ -84,12 +86,19 @@ async fn supervise(replication: Arc<Replication>) -> Result<Playthrough> {
     let mut workers = vec![WorkerTotals::default(); world.workers()];
     for (group, (books, records)) in [&first, &second].into_iter().enumerate() {
         for ((worker, &work), bonus) in groups.members(group).zip(records).zip(&books.earned) {
-            workers[worker as usize] = WorkerTotals { group, work, payment: world.rules().base * work.tasks as f64 + bonus };
+            workers[worker as usize] =
+                WorkerTotals { group, work, payment: world.rules().base * work.tasks as f64 + bonus };
         }
     }
     Ok(Playthrough {
         workers,
-        checkpoints: first.0.checkpoints.iter().zip(&second.0.checkpoints).map(|(one, other)| one.join(other)).collect(),
+        checkpoints: first
+            .0
+            .checkpoints
+            .iter()
+            .zip(&second.0.checkpoints)
+            .map(|(one, other)| one.join(other))
+            .collect(),
         best_bonuses: conclusions.best_bonuses,
         beliefs: conclusions.beliefs,
         worker_estimates: conclusions.worker_estimates,
@@ -123,7 +132,8 @@ impl Crew {
 
         for id in groups.members(group) {
             let role = replication.role_of(id);
-            let briefing = || Briefing::new(id, world.campaign.rounds, world.rules(), &world.market.roles()[role].ability);
+            let briefing =
+                || Briefing::new(id, world.campaign.rounds, world.rules(), &world.market.roles()[role].ability);
             let (mind, wants_payments) = match &world.parts[role].conduct {
                 Conduct::Planned(_) => (Mind::Planned { role }, false),
                 Conduct::Live(make) => guarded(|| {
@@ -148,7 +158,9 @@ impl Crew {
             let (to_worker, inbox) = mpsc::channel(1);
             let takes_turns = matches!(mind, Mind::Remote(_));
             let bench = Workbench::new(id, watched.is_some(), replication);
-            workers.push(tokio::spawn(Box::new(Worker { mind, bench, inbox, outbox: outbox.clone() }).run().instrument(span)));
+            workers.push(tokio::spawn(
+                Box::new(Worker { mind, bench, inbox, outbox: outbox.clone() }).run().instrument(span),
+            ));
             members.push(Member { worker: id, wants_payments, takes_turns, watched, inbox: to_worker });
         }
 

@@ -13,7 +13,9 @@ use crate::policy::Policy;
 /// What makes a worker's decisions.
 pub(super) enum Mind {
     /// Follows the routine that is solved for its role.
-    Planned { role: usize },
+    Planned {
+        role: usize,
+    },
     Live(Box<dyn Policy>),
     Remote(Box<Remote>),
 }
@@ -69,7 +71,8 @@ pub(super) fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
 }
 
 pub(super) fn describe_panic(payload: Box<dyn Any + Send>) -> String {
-    let message = payload.downcast_ref::<String>().map(String::as_str).or_else(|| payload.downcast_ref::<&str>().copied());
+    let message =
+        payload.downcast_ref::<String>().map(String::as_str).or_else(|| payload.downcast_ref::<&str>().copied());
     format!("it panicked: {}", message.unwrap_or("no message"))
 }
 

@@ -24,6 +24,8 @@ impl Deal {
 #[derive(Debug)]
 pub(crate) struct Dealer {
     yes: Chance,
+    /// Apart from `seats`, because a whole block's pairs are picked before any round is dealt.
+    pairs: Coins,
     seats: Coins,
     truths: Coins,
     marker: Coins,
@@ -36,6 +38,7 @@ impl Dealer {
         let stream = |purpose| address.stream(Actor::Referee { group }, purpose);
         Self {
             yes: Chance::new(prior),
+            pairs: stream(Purpose::Pairs),
             seats: stream(Purpose::Seats),
             truths: stream(Purpose::Truths),
             marker: stream(Purpose::Marks),
@@ -46,7 +49,7 @@ impl Dealer {
 
     /// Two different members of a group, for a pair round.
     pub fn pick_pair(&mut self, members: usize) -> [usize; 2] {
-        let (first, second) = (self.seats.index(members), self.seats.index(members - 1));
+        let (first, second) = (self.pairs.index(members), self.pairs.index(members - 1));
         [first, second + usize::from(second >= first)]
     }
 

@@ -215,7 +215,8 @@ impl Desk {
             self.record.tasks += words.len() as u64;
             self.record.correct += words.len() as u64 - wrong;
             self.record.high_effort += paid as u64;
-            self.record.cost = paid_words[..paid].iter().fold(self.record.cost, |sum, &word| sum + self.costs.cost(word));
+            self.record.cost =
+                paid_words[..paid].iter().fold(self.record.cost, |sum, &word| sum + self.costs.cost(word));
         }
         true
     }

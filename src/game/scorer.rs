@@ -10,8 +10,7 @@ use super::hands::bytes_for;
 use super::pairing::Pairing;
 use super::stream::Chance;
 use super::{
-    Actor, Address, Coins, Deal, Label, Layout, PaymentRule, Purpose, RoundReports, Rules, Sheet, Totals,
-    WorkerMatches,
+    Actor, Address, Coins, Deal, Label, Layout, PaymentRule, Purpose, RoundReports, Rules, Sheet, Totals, WorkerMatches,
 };
 
 /// Why one task paid what it did.

@@ -30,7 +30,9 @@ pub(crate) enum Reporting {
     /// +1 for an odd id.
     IdParity,
     /// A free signal that is the same for all who use it.
-    SharedSignal { accuracy: f64 },
+    SharedSignal {
+        accuracy: f64,
+    },
 }
 
 impl Strategy {

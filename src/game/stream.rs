@@ -35,6 +35,7 @@ pub(crate) enum Purpose {
     Presentation = 8,
     OwnCoins = 9,
     ProgramSeed = 10,
+    Pairs = 11,
 }
 
 impl Address {

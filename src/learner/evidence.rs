@@ -155,7 +155,9 @@ impl Evidence {
         for arm in &self.arms {
             for (group, tally) in arm.tallies.iter().enumerate().filter(|(_, tally)| !tally.workers.is_empty()) {
                 let fitted = tally.workers.iter().zip(self.fit_workers(tally, group));
-                estimates.extend(fitted.map(|((&worker, seen), (_, p))| WorkerEstimate::new(worker, arm.bonus, seen.trials, p)));
+                estimates.extend(
+                    fitted.map(|((&worker, seen), (_, p))| WorkerEstimate::new(worker, arm.bonus, seen.trials, p)),
+                );
             }
         }
         estimates.sort_by_key(|estimate| estimate.worker);

@@ -50,7 +50,10 @@ impl PostPrice {
                 "Whether an exploring pair's common task pays (d + 1) B, or B as in the paper",
             ),
         ];
-        maker(Kind::new("spp-post-price", "The paper's learner, which explores with two workers a group", keys), Self::new)
+        maker(
+            Kind::new("spp-post-price", "The paper's learner, which explores with two workers a group", keys),
+            Self::new,
+        )
     }
 
     fn new(settings: &Settings, campaign: &Campaign) -> Self {
@@ -113,7 +116,9 @@ impl Learner for PostPrice {
 
     fn best_bonuses(&mut self) -> [f64; 2] {
         let evidence = &mut self.evidence;
-        *self.best_bonuses.get_or_insert_with(|| [0, 1].map(|group| evidence.best_arm(group)).map(|arm| evidence.bonus(arm)))
+        *self
+            .best_bonuses
+            .get_or_insert_with(|| [0, 1].map(|group| evidence.best_arm(group)).map(|arm| evidence.bonus(arm)))
     }
 
     fn is_decided(&self, round: u64) -> bool {

@@ -23,7 +23,10 @@ pub(super) struct Ucb {
 impl Ucb {
     pub fn maker() -> Maker<Pricing> {
         let keys = [z_key(), Key::new("optimism", Shape::MONEY, 1.0, "Scales UCB1's margin, sqrt(2 ln t / plays)")];
-        maker(Kind::new("ucb", "UCB1 on the estimated utility, from all rounds and with no cross validation", keys), Self::new)
+        maker(
+            Kind::new("ucb", "UCB1 on the estimated utility, from all rounds and with no cross validation", keys),
+            Self::new,
+        )
     }
 
     fn new(settings: &Settings, campaign: &Campaign) -> Self {

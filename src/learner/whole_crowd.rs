@@ -40,7 +40,10 @@ struct Fit {
 
 impl WholeCrowd {
     pub fn maker() -> Maker<Pricing> {
-        maker(Kind::new("whole-crowd", "Explores briefly with everyone, then prices from a fitted curve", []), Self::new)
+        maker(
+            Kind::new("whole-crowd", "Explores briefly with everyone, then prices from a fitted curve", []),
+            Self::new,
+        )
     }
 
     fn new(_: &Settings, campaign: &Campaign) -> Self {
@@ -63,7 +66,8 @@ impl WholeCrowd {
             let (matches, mean_report) = evidence.pooled(arm, group);
             let by_worker = evidence.campaign.estimator.is_per_worker().then(|| evidence.belief(arm, group)).flatten();
             samples += matches.trials;
-            match_rates.push(by_worker.map_or(matches.rate(), |belief| (1.0 + (2.0 * belief.accuracy - 1.0).powi(2)) / 2.0));
+            match_rates
+                .push(by_worker.map_or(matches.rate(), |belief| (1.0 + (2.0 * belief.accuracy - 1.0).powi(2)) / 2.0));
             mean_reports.push(mean_report);
         }
         Fit { samples, match_rate: Curve::fit(match_rates), mean_report: Curve::fit(mean_reports) }
@@ -114,7 +118,11 @@ impl Learner for WholeCrowd {
     }
 
     fn belief(&mut self, group: usize, bonus: f64) -> Option<Belief> {
-        if self.best_bonuses.is_some() { Some(self.fitted(group)(bonus)) } else { self.evidence.belief_at(bonus, group) }
+        if self.best_bonuses.is_some() {
+            Some(self.fitted(group)(bonus))
+        } else {
+            self.evidence.belief_at(bonus, group)
+        }
     }
 
     fn worker_estimates(&self) -> Vec<WorkerEstimate> {

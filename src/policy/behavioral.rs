@@ -18,7 +18,11 @@ impl Behavioral {
 
     pub(super) fn maker() -> Maker<Conduct> {
         let keys = [
-            Key::required("points", Shape::Points, "[bonus, accuracy] pairs: straight lines between them, flat outside"),
+            Key::required(
+                "points",
+                Shape::Points,
+                "[bonus, accuracy] pairs: straight lines between them, flat outside",
+            ),
             Key::new("spread", Shape::SHARE, 0.0, "Offsets the cohort's accuracies evenly over [-spread, spread]"),
             Key::new("flip", Shape::Flag, false, "Reports the opposite of what it sees"),
         ];

@@ -14,9 +14,14 @@ pub(crate) struct External {
 impl External {
     pub(super) fn maker() -> Maker<Conduct> {
         let keys = [
-            Key::required("command", Shape::Command, "The program and its arguments, run in the scenario's folder with no shell"),
+            Key::required(
+                "command",
+                Shape::Command,
+                "The program and its arguments, run in the scenario's folder with no shell",
+            ),
             Key::new("timeout", Shape::POSITIVE, 10.0, "The seconds that it may take over one answer"),
         ];
-        Kind::new("external", "A program decides, over JSON Lines; needs --allow-external", keys).makes(Conduct::External)
+        Kind::new("external", "A program decides, over JSON Lines; needs --allow-external", keys)
+            .makes(Conduct::External)
     }
 }

@@ -38,7 +38,8 @@ pub(super) struct Quantal {
 
 impl Quantal {
     pub fn maker() -> Maker<Conduct> {
-        let rationality = Key::new("rationality", Shape::MONEY, 50.0, "The log-odds of high effort for each unit of gain less cost");
+        let rationality =
+            Key::new("rationality", Shape::MONEY, 50.0, "The log-odds of high effort for each unit of gain less cost");
         let about = "High effort with logistic probability in the gain less the cost; truthful";
         planned::<Self>(Kind::new("quantal", about, [rationality]))
     }

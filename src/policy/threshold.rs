@@ -30,7 +30,11 @@ pub(super) struct ColludeLearn {
 impl ColludeLearn {
     pub fn maker() -> Maker<Conduct> {
         let shift = Key::new("shift", Shape::MONEY, 0.4, "How much lower it pretends that the bonus is");
-        planned::<Self>(Kind::new("collude-learn", "The threshold c*(B - shift), and 0 below the shift; truthful", [shift]))
+        planned::<Self>(Kind::new(
+            "collude-learn",
+            "The threshold c*(B - shift), and 0 below the shift; truthful",
+            [shift],
+        ))
     }
 }
 

@@ -1,0 +1,152 @@
+//! Checks values against their declarations, and writes each in its one canonical form.
+
+use std::ops::RangeBounds;
+
+use toml::{Table, Value};
+
+use super::fault::{Fault, Place};
+use crate::key::{IfAbsent, Key, Kind, LONGEST_NAME, MOST_TABLES, Shape};
+use crate::text::{shorten, suggest};
+
+/// Knows all of a scenario's keys, so that it can say where a misplaced one belongs.
+pub(super) struct Conformer<'a>(pub &'a [Key]);
+
+impl Conformer<'_> {
+    /// The table with its keys in their declared order and its defaults filled in.
+    pub fn table(&self, table: &Table, keys: &[Key], place: &Place) -> Result<Table, Fault> {
+        if let Some(unknown) = table.keys().find(|name| keys.iter().all(|key| key.name != *name)) {
+            let place = place.key(unknown);
+            return Err(place.fault(format!("unknown key `{place}`"), self.cure_for_unknown(unknown, keys)));
+        }
+        let mut conformed = Table::new();
+        for key in keys {
+            let place = place.key(key.name);
+            let value = match (table.get(key.name), &key.if_absent) {
+                (Some(value), IfAbsent::Use(default)) if matches!(key.shape, Shape::Choice(_)) => {
+                    &extend(default, value)
+                }
+                (Some(value), _) | (None, IfAbsent::Use(value)) => value,
+                (None, IfAbsent::Omit) => continue,
+                (None, IfAbsent::Refuse) => {
+                    return Err(place.fault(format!("`{place}` is missing"), format!("add it, as {}", key.shape)));
+                }
+            };
+            conformed.insert(key.name.into(), self.value(value, &key.shape, &place)?);
+        }
+        Ok(conformed)
+    }
+
+    pub fn value(&self, value: &Value, shape: &Shape, place: &Place) -> Result<Value, Fault> {
+        let conformed = match (shape, value) {
+            (Shape::Real(low, high), _) => real(value).filter(|real| (*low, *high).contains(real)).map(Value::Float),
+            (Shape::WholeOr(.., word), Value::String(text)) => (text == word).then(|| value.clone()),
+            (Shape::Whole(low, high) | Shape::WholeOr(low, high, _), _) => {
+                whole(value).filter(|whole| (*low as i64..=*high as i64).contains(whole)).map(Value::Integer)
+            }
+            (Shape::Label, _) => whole(value).filter(|sign| matches!(sign, 1 | -1)).map(Value::Integer),
+            (Shape::Name, Value::String(name)) => is_name(name).then(|| value.clone()),
+            (Shape::Word(words), Value::String(word)) if !words.contains(&word.as_str()) => {
+                return Err(unknown_word(place, word, words.iter().copied()));
+            }
+            (Shape::Points, Value::Array(pairs)) => points(pairs),
+            (Shape::Command, Value::Array(words)) => is_command(words).then(|| value.clone()),
+            (Shape::Table(keys), Value::Table(table)) => Some(self.table(table, keys, place)?.into()),
+            (Shape::Tables(keys), Value::Array(items)) if (1..=MOST_TABLES).contains(&items.len()) => {
+                let item = |(index, item): (usize, &Value)| match item {
+                    Value::Table(table) => self.table(table, keys, &place.index(index)).map(Value::Table),
+                    _ => Err(misfit(&place.index(index), item, shape)),
+                };
+                Some(Value::Array(items.iter().enumerate().map(item).collect::<Result<_, _>>()?))
+            }
+            (Shape::Choice(kinds), Value::String(_) | Value::Table(_)) => {
+                Some(self.choice(as_table(value), kinds, place)?)
+            }
+            (Shape::Word(_), Value::String(_))
+            | (Shape::Flag, Value::Boolean(_))
+            | (Shape::AnyTable, Value::Table(_))
+            | (Shape::AnyList, Value::Array(_)) => Some(value.clone()),
+            _ => None,
+        };
+        conformed.ok_or_else(|| misfit(place, value, shape))
+    }
+
+    fn choice(&self, mut table: Table, kinds: &[Kind], place: &Place) -> Result<Value, Fault> {
+        let names = || kinds.iter().map(|kind| kind.name);
+        let Some(Value::String(name)) = table.remove("kind") else {
+            return Err(place.fault(format!("`{place}` needs a `kind`"), suggest("", names())));
+        };
+        let kind = kinds.iter().find(|kind| kind.name == name).ok_or_else(|| unknown_word(place, &name, names()))?;
+        let keys = match &kind.keys {
+            Some(keys) => self.table(&table, keys, place)?,
+            None => table,
+        };
+        Ok(Value::Table([("kind".to_owned(), name.into())].into_iter().chain(keys).collect()))
+    }
+
+    fn cure_for_unknown(&self, name: &str, siblings: &[Key]) -> String {
+        let holds = |keys: &[Key]| keys.iter().any(|key| key.name == name);
+        let home = self.0.iter().find_map(|key| match &key.shape {
+            Shape::Table(keys) if holds(keys) => Some(format!("it belongs under [{}]", key.name)),
+            Shape::Tables(keys) if holds(keys) => Some(format!("it belongs under [[{}]]", key.name)),
+            _ => (key.name == name).then(|| "it belongs at the top, before any [table]".to_owned()),
+        });
+        home.unwrap_or_else(|| match siblings {
+            [] => "remove it: this kind takes no keys".to_owned(),
+            _ => suggest(name, siblings.iter().map(|key| key.name)),
+        })
+    }
+}
+
+/// A choice as a table, whichever way it was written.
+pub(super) fn as_table(choice: &Value) -> Table {
+    choice.as_table().cloned().unwrap_or_else(|| Table::from_iter([("kind".to_owned(), choice.clone())]))
+}
+
+/// A choice that names no `kind` only adjusts the choice that it would otherwise be.
+pub(super) fn extend(otherwise: &Value, choice: &Value) -> Value {
+    match choice {
+        Value::Table(keys) if !keys.contains_key("kind") => {
+            Value::Table(as_table(otherwise).into_iter().chain(keys.clone()).collect())
+        }
+        _ => choice.clone(),
+    }
+}
+
+fn misfit(place: &Place, value: &Value, shape: &Shape) -> Fault {
+    place.fault(format!("`{place}` cannot be {}", shorten(&value.to_string(), 60)), format!("it must be {shape}"))
+}
+
+fn unknown_word<'a>(place: &Place, word: &str, words: impl Iterator<Item = &'a str>) -> Fault {
+    place.fault(format!("`{place}` cannot be `{}`", shorten(word, 60)), suggest(word, words))
+}
+
+pub(crate) fn real(value: &Value) -> Option<f64> {
+    // Adding 0 turns -0 into 0, so that equal scenarios are written alike.
+    value.as_float().map(|real| real + 0.0).or(value.as_integer().map(|whole| whole as f64))
+}
+
+pub(crate) fn whole(value: &Value) -> Option<i64> {
+    const EXACT_BELOW: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+    let exact = value.as_float().filter(|real| real.fract() == 0.0 && real.abs() < EXACT_BELOW);
+    value.as_integer().or(exact.map(|real| real as i64))
+}
+
+fn is_name(name: &str) -> bool {
+    !name.trim().is_empty() && name.chars().count() <= LONGEST_NAME && !name.contains(char::is_control)
+}
+
+fn is_command(words: &[Value]) -> bool {
+    words.iter().all(Value::is_str) && words.first().is_some_and(|program| program.as_str() != Some(""))
+}
+
+fn points(pairs: &[Value]) -> Option<Value> {
+    let point = |pair: &Value| match pair.as_array()?.as_slice() {
+        [bonus, accuracy] => Some([real(bonus)?, real(accuracy)?]),
+        _ => None,
+    };
+    let points: Vec<[f64; 2]> = pairs.iter().map(point).collect::<Option<_>>()?;
+    let in_range =
+        |[bonus, accuracy]: &[f64; 2]| (0.0..f64::INFINITY).contains(bonus) && (0.0..=1.0).contains(accuracy);
+    let sound = !points.is_empty() && points.iter().all(in_range) && points.is_sorted_by(|one, next| one[0] < next[0]);
+    sound.then(|| points.into_iter().map(Vec::from).collect::<Vec<_>>().into())
+}

@@ -1,0 +1,176 @@
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use toml::{Table, Value};
+
+use super::conform::{Conformer, extend, whole};
+use super::fault::{Fault, Place, Source};
+use super::setting::{apply, parse_value, split_setting};
+use super::{Example, Registry, Scenario, assemble, keys};
+use crate::key::Key;
+use crate::text::{decode, shorten};
+use crate::{Error, Result};
+
+const MOST_BYTES: u64 = 16 << 20;
+
+/// A scenario as written, open to changes until it is [resolved](Self::resolve).
+///
+/// ```
+/// # use peerprice::Draft;
+/// let scenario = Draft::example("paper")?.set("rounds=1e4")?.set("workers.rational.count=20")?.resolve()?;
+/// assert_eq!((scenario.rounds(), scenario.workers()), (10_000, 20));
+/// # Ok::<(), peerprice::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Draft {
+    source: Arc<Source>,
+    table: Table,
+    /// What has been changed from outside the file, and how that was asked for.
+    changes: Vec<(Place, String)>,
+    /// The crowd's size in the file, which `count = "rest"` fills if `crowd.size` is absent.
+    written_size: Option<i64>,
+    keys: Arc<[Key]>,
+    pub(super) registry: Registry,
+    pub(super) file: Option<PathBuf>,
+    pub(super) program_folder: PathBuf,
+}
+
+impl Draft {
+    /// Reads a file of up to 16 MiB, in UTF-8, UTF-16 or a legacy code page.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+        let (path, mut bytes) = (path.as_ref(), Vec::new());
+        let name = path.display().to_string();
+        File::open(path).and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes)).map_err(|error| {
+            Error::input(format!(
+                "cannot read {name}: {error}; name a scenario file, or make one with `peerprice example`"
+            ))
+        })?;
+        if bytes.len() as u64 > MOST_BYTES {
+            return Err(Error::input(format!(
+                "{name} is over the limit of 16 MiB for a scenario; check that it is the right file"
+            )));
+        }
+        let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        Ok(Self { file: Some(path.to_owned()), program_folder: folder.to_owned(), ..Self::parse(name, &bytes)? })
+    }
+
+    /// Reads the contents of a scenario file.
+    pub fn from_toml(contents: impl AsRef<[u8]>) -> Result<Self> {
+        Self::parse("scenario".into(), contents.as_ref())
+    }
+
+    /// Takes one of the bundled scenarios, such as `paper`.
+    pub fn example(name: &str) -> Result<Self> {
+        Self::parse(name.into(), Example::find(name)?.text.as_bytes())
+    }
+
+    fn parse(name: String, bytes: &[u8]) -> Result<Self> {
+        // Old Macs end lines with a lone carriage return, and DOS ends files with Ctrl-Z.
+        let text = decode(bytes).trim_end_matches(['\x1a', '\0']).replace("\r\n", "\n").replace('\r', "\n");
+        let source = Source { name, text };
+        let table: Table = source.text.parse().map_err(|error: toml::de::Error| {
+            source.point_at(error.span().unwrap_or(0..0), "this is not valid TOML", error.message())
+        })?;
+        let cohorts = table.get("workers").and_then(Value::as_array).into_iter().flatten();
+        let written_size =
+            cohorts.map(|cohort| whole(cohort.get("count")?)).try_fold(0, |sum: i64, count| sum.checked_add(count?));
+        let registry = Registry::default();
+        Ok(Self {
+            source: Arc::new(source),
+            table,
+            changes: Vec::new(),
+            written_size,
+            keys: keys::scenario(&registry).into(),
+            registry,
+            file: None,
+            program_folder: ".".into(),
+        })
+    }
+
+    /// Lets the scenario name the policies and learners of this registry.
+    #[must_use]
+    pub fn with_registry(self, registry: Registry) -> Self {
+        Self { keys: keys::scenario(&registry).into(), registry, ..self }
+    }
+
+    /// Runs external programs in this folder, not in the scenario's.
+    #[must_use]
+    pub fn with_program_folder(self, folder: impl Into<PathBuf>) -> Self {
+        Self { program_folder: folder.into(), ..self }
+    }
+
+    /// Overrides one key, as `--set KEY=VALUE` does.
+    pub fn set(self, setting: &str) -> Result<Self> {
+        let culprit = format!("--set {}", shorten(setting, 160));
+        let refuse = |cure: String| Error::input(format!("{culprit}: {cure}"));
+        let (key, value) =
+            split_setting(setting).ok_or_else(|| refuse("write KEY=VALUE, such as rounds=1000".into()))?;
+        let value = parse_value(value).map_err(refuse)?;
+        self.change(key, value, culprit)
+    }
+
+    pub(crate) fn change(mut self, key: &str, value: Value, culprit: String) -> Result<Self> {
+        let place = apply(&mut self.table, key, value).map_err(|fault| fault.blame(&culprit))?;
+        self.changes.push((place, culprit));
+        Ok(self)
+    }
+
+    /// Fills in the defaults and checks every key.
+    pub fn resolve(&self) -> Result<Scenario> {
+        let mut table = self.conformed()?;
+        table.remove("sweep");
+        assemble::scenario(table, self).map_err(|fault| self.blame(&fault))
+    }
+
+    /// Every key checked by itself, though not yet against the others.
+    pub(crate) fn conformed(&self) -> Result<Table> {
+        Conformer(&self.keys)
+            .table(&self.with_inheritance(), &self.keys, &Place::default())
+            .map_err(|fault| self.blame(&fault))
+    }
+
+    /// The scenario's keys as they stand, unchecked.
+    pub(crate) fn written(&self) -> Table {
+        self.with_inheritance()
+    }
+
+    /// What results folders are named after.
+    pub(crate) fn name(&self) -> String {
+        Path::new(&self.source.name).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// An error that points at a key of the `[sweep]` table.
+    pub(crate) fn sweep_error(&self, section: &str, key: &str, cause: &str, cure: &str) -> Error {
+        self.blame(&Place::of("sweep").key(section).key(key).fault(cause, cure))
+    }
+
+    /// Fills in the two things that a cohort may leave to the crowd: its cost's kind, and the total.
+    fn with_inheritance(&self) -> Table {
+        let mut table = self.table.clone();
+        let crowd_cost = table.get("crowd").and_then(|crowd| crowd.get("cost"));
+        let crowd_cost = crowd_cost.map_or_else(keys::default_cost, |cost| extend(&keys::default_cost(), cost));
+        let mut has_rest = false;
+        for cohort in table.get_mut("workers").and_then(Value::as_array_mut).into_iter().flatten() {
+            has_rest |= cohort.get("count").is_some_and(Value::is_str);
+            if let Some(cost) = cohort.get_mut("cost") {
+                *cost = extend(&crowd_cost, cost);
+            }
+        }
+        if let Some(size) = self.written_size.filter(|_| has_rest)
+            && let Value::Table(crowd) = table.entry("crowd").or_insert_with(|| Table::new().into())
+        {
+            crowd.entry("size").or_insert(size.into());
+        }
+        table
+    }
+
+    fn blame(&self, fault: &Fault) -> Error {
+        let caused = |(place, _): &&(Place, String)| fault.place.is_within(place) || place.is_within(&fault.place);
+        match self.changes.iter().rfind(caused) {
+            Some((_, culprit)) => fault.blame(culprit),
+            None => self.source.blame(fault),
+        }
+    }
+}

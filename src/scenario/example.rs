@@ -1,0 +1,35 @@
+//! The files of `scenarios/`, built into the binary.
+
+use crate::text::{shorten, suggest};
+use crate::{Error, Result};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Example {
+    pub file: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! bundle {
+    ($($file:literal,)*) => { &[$(Example { file: $file, text: include_str!(concat!("../../scenarios/", $file)) },)*] };
+}
+
+impl Example {
+    pub const ALL: &[Self] = bundle!["paper.toml", "mixed.toml", "measured-crowd.toml", "speed.toml",];
+
+    pub fn find(name: &str) -> Result<Self> {
+        Self::ALL.iter().copied().find(|example| example.name() == name || example.file == name).ok_or_else(|| {
+            let cure = suggest(name, Self::ALL.iter().map(|example| example.name()));
+            Error::input(format!("there is no example `{}`; {cure}", shorten(name, 60)))
+        })
+    }
+
+    pub fn name(self) -> &'static str {
+        self.file.trim_end_matches(".toml")
+    }
+
+    /// The first sentence of the comment that opens the file.
+    pub fn about(self) -> String {
+        let comment = self.text.lines().map_while(|line| line.strip_prefix("# ")).collect::<Vec<_>>().join(" ");
+        comment.split_inclusive(". ").next().unwrap_or_default().trim_end().to_owned()
+    }
+}

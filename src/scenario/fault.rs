@@ -1,0 +1,113 @@
+//! What is wrong with a scenario, and where.
+
+use std::fmt;
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use toml::de::{DeTable, DeValue};
+
+use crate::Error;
+use crate::text::shorten;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Step {
+    Key(String),
+    Index(usize),
+}
+
+/// The way from the top of a scenario to one value.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Place(pub Vec<Step>);
+
+impl Place {
+    /// From the fixed, dotted name of a key.
+    pub fn of(dotted: &str) -> Self {
+        Self(dotted.split('.').map(|key| Step::Key(key.into())).collect())
+    }
+
+    pub fn key(&self, key: &str) -> Self {
+        self.then(Step::Key(key.into()))
+    }
+
+    pub fn index(&self, index: usize) -> Self {
+        self.then(Step::Index(index))
+    }
+
+    fn then(&self, step: Step) -> Self {
+        Self(self.0.iter().cloned().chain([step]).collect())
+    }
+
+    pub fn is_within(&self, outer: &Self) -> bool {
+        self.0.starts_with(&outer.0)
+    }
+
+    pub fn fault(&self, cause: impl Into<String>, cure: impl Into<String>) -> Fault {
+        Fault { place: self.clone(), cause: cause.into(), cure: cure.into() }
+    }
+
+    /// The span of as much of this place as the text spells out.
+    fn span_in(&self, text: &str) -> Option<Range<usize>> {
+        let root = DeValue::Table(DeTable::parse(text).ok()?.into_inner());
+        let (mut value, mut span) = (&root, None);
+        for step in &self.0 {
+            let next = match (step, value) {
+                (Step::Key(name), DeValue::Table(table)) => {
+                    table.iter().find(|(key, _)| key.get_ref() == name).map(|(key, value)| (key.span(), value))
+                }
+                (Step::Index(index), DeValue::Array(items)) => items.get(*index).map(|item| (item.span(), item)),
+                _ => None,
+            };
+            let Some((found, inner)) = next else { break };
+            (value, span) = (inner.get_ref(), Some(found));
+        }
+        span
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let keys =
+            self.0.iter().filter_map(|step| if let Step::Key(key) = step { Some(shorten(key, 60)) } else { None });
+        formatter.write_str(&keys.collect::<Vec<_>>().join("."))
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Fault {
+    pub place: Place,
+    cause: String,
+    cure: String,
+}
+
+impl Fault {
+    /// Blames something that is not in a file, such as an option.
+    pub fn blame(&self, culprit: &str) -> Error {
+        Error::input(format!("{}: {}; {}", shorten(culprit, 200), self.cause, self.cure))
+    }
+}
+
+/// A scenario's text, and what to call it.
+#[derive(Debug)]
+pub(super) struct Source {
+    pub name: String,
+    pub text: String,
+}
+
+impl Source {
+    pub fn blame(&self, fault: &Fault) -> Error {
+        match fault.place.span_in(&self.text) {
+            Some(span) => self.point_at(span, &fault.cause, &fault.cure),
+            None => fault.blame(&self.name),
+        }
+    }
+
+    pub fn point_at(&self, span: Range<usize>, cause: &str, cure: &str) -> Error {
+        let start = self.text.floor_char_boundary(span.start);
+        let first_line = self.text[start..].find(['\r', '\n']).map_or(self.text.len(), |length| start + length);
+        let span = start..self.text.floor_char_boundary(span.end.clamp(start, first_line));
+        let snippet =
+            Snippet::source(&self.text).path(&self.name).annotation(AnnotationKind::Primary.span(span).label(cure));
+        let report = Renderer::plain().render(&[Level::ERROR.primary_title(cause).element(snippet)]);
+        Error::input(report.trim_start_matches("error: "))
+    }
+}

@@ -1,0 +1,131 @@
+//! The scenario file: its keys, their defaults and their checks.
+//!
+//! A [`Draft`] holds what was written. Resolving it conforms each value to its declaration in
+//! `keys`, and then assembles the world that the actors play.
+
+mod assemble;
+mod conform;
+mod draft;
+mod example;
+mod fault;
+mod keys;
+mod print;
+mod registry;
+mod schema;
+mod setting;
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use conform::Conformer;
+pub(crate) use conform::{real, whole};
+pub use draft::Draft;
+pub(crate) use example::Example;
+use fault::Place;
+pub(crate) use keys::FORMAT;
+pub(crate) use print::{brief, to_toml};
+pub use registry::Registry;
+pub(crate) use schema::json_schema;
+pub(crate) use setting::{parse_value, split_setting};
+use toml::{Table, Value};
+
+use crate::Result;
+use crate::actor::World;
+use crate::policy::Conduct;
+
+/// A market to simulate, with every key checked. To change keys first, start from a [`Draft`].
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    name: String,
+    file: Option<PathBuf>,
+    table: Table,
+    registry: Registry,
+    replications: u32,
+    cohorts: Vec<Cohort>,
+    /// Without its optimum, which a stress test or a check of a sweep's point never needs.
+    world: World,
+    solved: OnceLock<Arc<World>>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Cohort {
+    pub name: String,
+    pub count: usize,
+    pub policy: Value,
+}
+
+impl Scenario {
+    /// Reads and checks a scenario file.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+        Draft::from_file(path)?.resolve()
+    }
+
+    /// The length of the campaign.
+    pub fn rounds(&self) -> u64 {
+        self.world.campaign.rounds
+    }
+
+    /// How many independent campaigns are played.
+    pub fn replications(&self) -> u32 {
+        self.replications
+    }
+
+    /// The size of the crowd.
+    pub fn workers(&self) -> usize {
+        self.world.workers()
+    }
+
+    /// The scenario as a file, with every default spelt out.
+    pub fn to_toml(&self) -> String {
+        let mut table = self.table.clone();
+        if let Some(Value::Table(tasks)) = table.get_mut("tasks") {
+            tasks.remove("per_worker");
+            tasks.insert("per_worker".into(), (self.world.rules().tasks_per_worker as i64).into());
+        }
+        to_toml(&table)
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub(crate) fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
+    }
+
+    pub(crate) fn cohorts(&self) -> &[Cohort] {
+        &self.cohorts
+    }
+
+    pub(crate) fn learner_name(&self) -> &str {
+        self.table["requester"]["learner"]["kind"].as_str().unwrap_or_default()
+    }
+
+    /// The world, with no optimum to measure regret against.
+    pub(crate) fn world(&self) -> &World {
+        &self.world
+    }
+
+    /// The world, with its optimum if it has a closed form.
+    pub(crate) fn solved_world(&self) -> &Arc<World> {
+        self.solved.get_or_init(|| Arc::new(World { optimum: self.world.market.optimum(), ..self.world.clone() }))
+    }
+
+    /// Why `U(B)` has no closed form, if it has none.
+    pub(crate) fn obstacle_to_theory(&self) -> Option<String> {
+        let mut roles = self.cohorts.iter().zip(self.world.market.roles());
+        let (cohort, _) = roles.find(|(_, role)| role.plan.is_none() && role.count > 0)?;
+        let kind = cohort.policy["kind"].as_str().unwrap_or_default();
+        Some(format!("cohort \"{}\" plays `{kind}`, which has no closed form", cohort.name))
+    }
+
+    /// Checks a policy from outside the file, and returns it with its defaults.
+    pub(crate) fn policy(&self, choice: &Value, culprit: &str) -> Result<(Value, Conduct)> {
+        let place = Place::of("policy");
+        let choice = Conformer(&[])
+            .value(choice, &self.registry.policy_shape(), &place)
+            .map_err(|fault| fault.blame(culprit))?;
+        let conduct = self.registry.policy(&choice, &place).map_err(|fault| fault.blame(culprit))?;
+        Ok((choice, conduct))
+    }
+}

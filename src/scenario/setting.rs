@@ -1,0 +1,81 @@
+//! Changes to a scenario from outside its file: `KEY=VALUE`.
+
+use toml::{Table, Value};
+
+use super::conform::as_table;
+use super::fault::{Fault, Place};
+use crate::text::{shorten, suggest};
+
+/// Reads a TOML value. A bare word is a string.
+pub(crate) fn parse_value(text: &str) -> Result<Value, String> {
+    let text = text.trim();
+    match text.parse::<Value>() {
+        Ok(Value::Datetime(_)) => Ok(text.into()),
+        Ok(value) => Ok(value),
+        Err(error) if text.starts_with(['{', '[', '"', '\'']) => {
+            Err(format!("{}; write a TOML value, such as '{{kind=\"fixed\", bonus=0.5}}'", error.message()))
+        }
+        // TOML has no `.5`, but people do.
+        Err(_) => Ok(text.parse::<f64>().map_or_else(|_| text.into(), Value::Float)),
+    }
+}
+
+/// Splits `KEY=VALUE` at the first `=` outside quotes.
+pub(crate) fn split_setting(setting: &str) -> Option<(&str, &str)> {
+    let mut quoted = false;
+    let (key, value) = setting.split_once(|c| {
+        quoted ^= c == '"';
+        c == '=' && !quoted
+    })?;
+    Some((key.trim(), value)).filter(|(key, _)| !key.is_empty())
+}
+
+/// Sets a dotted key, in which a cohort goes by its name, and returns the place that changed.
+pub(super) fn apply(scenario: &mut Table, key: &str, value: Value) -> Result<Place, Fault> {
+    let (mut table, mut place, key) = match key.strip_prefix("workers.") {
+        Some(rest) => cohort(scenario, rest)?,
+        None => (scenario, Place::default(), key),
+    };
+    let mut steps: Vec<&str> = key.split('.').map(str::trim).collect();
+    let last = steps.pop().unwrap_or_default();
+    if steps.len() > 8 {
+        return Err(place.fault("no key lies that deep", "name a key such as `tasks.prior`"));
+    }
+    for step in steps {
+        place = place.key(step);
+        let inner = table.entry(step).or_insert_with(|| Table::new().into());
+        if inner.is_str() {
+            *inner = as_table(inner).into();
+        }
+        table =
+            inner.as_table_mut().ok_or_else(|| place.fault(format!("`{place}` has no keys"), "set it as a whole"))?;
+    }
+    table.insert(last.into(), value);
+    Ok(place.key(last))
+}
+
+/// The cohort whose name begins `key`, its place, and the rest of the key. Names may hold dots.
+fn cohort<'a, 'k>(scenario: &'a mut Table, key: &'k str) -> Result<(&'a mut Table, Place, &'k str), Fault> {
+    let workers = Place::of("workers");
+    let cohorts = scenario.get_mut("workers").and_then(Value::as_array_mut).map_or(&mut [][..], Vec::as_mut_slice);
+    let name = |cohort: &Value| cohort.get("name").and_then(Value::as_str).unwrap_or_default().to_owned();
+    let names: Vec<String> = cohorts.iter().map(name).collect();
+    let rest_after = |name: &String| {
+        let quoted = key.strip_prefix('"').and_then(|key| key.strip_prefix(name)?.strip_prefix('"'));
+        quoted.or(key.strip_prefix(name))?.strip_prefix('.')
+    };
+    let found = names.iter().enumerate().filter_map(|(index, name)| Some((index, rest_after(name)?)));
+    match found.min_by_key(|(_, rest)| rest.len()) {
+        Some((index, rest)) => match &mut cohorts[index] {
+            Value::Table(cohort) => Ok((cohort, workers.index(index), rest)),
+            _ => Err(workers.fault("a cohort is not a table", "write it under [[workers]]")),
+        },
+        None => Err(match key.split_once('.') {
+            Some((name, _)) => workers.fault(
+                format!("no cohort is named `{}`", shorten(name, 60)),
+                suggest(name, names.iter().map(String::as_str)),
+            ),
+            None => workers.fault("the key is incomplete", "write workers.COHORT.KEY, such as workers.cartel.count"),
+        }),
+    }
+}
