@@ -1,14 +1,60 @@
-//! Simulates markets in which a requester pays for agreement and learns the bonus.
+//! Simulates a market in which a requester buys yes/no labels that she cannot check, pays a bonus
+//! for informative agreement, and learns how large it should be (Liu and Chen, AAAI 2017).
+//! Every worker and the requester is its own tokio actor, so any policies can be mixed.
+//!
+//! ```
+//! use peerprice::{Draft, Runner, StressTest, Verdict};
+//!
+//! let scenario = Draft::example("paper")?
+//!     .set("rounds=2000")?
+//!     .set(r#"requester.learner={kind="fixed", bonus=0.5}"#)?
+//!     .resolve()?;
+//!
+//! let run = Runner::new().run(&scenario)?;
+//! assert!((run.metrics.vote_accuracy.mean - 0.9088).abs() < 0.002);
+//!
+//! let stress = Runner::new().stress(&scenario, &StressTest::default().to("shirk")?)?;
+//! assert_eq!(stress.deviations[0].finding.verdict, Verdict::Unprofitable);
+//! # Ok::<(), peerprice::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Read and change a scenario | [`Draft`], [`Scenario`] |
+//! | Work out its theory | [`Solution`] |
+//! | Run, stress-test, trace or sweep it | [`Runner`], [`StressTest`], [`Agent`], [`Sweep`] |
+//! | Add a strategy of your own | [`Policy`], [`Learner`], [`Registry`], [`cli::main_with`] |
+//!
+//! # Logging
+//!
+//! Each actor has a [`tracing`] span. A subscriber that enables `peerprice::task` at level `TRACE`
+//! gets an event for each task of each worker, and one that enables `peerprice::round` at `DEBUG`
+//! gets one for each of the requester's rounds. Neither changes a result.
 
 mod actor;
+pub mod cli;
 mod error;
-pub mod game;
+mod experiment;
+mod game;
 mod key;
-pub mod learner;
-pub mod policy;
+mod learner;
+mod output;
+mod policy;
+mod runner;
 mod scenario;
 mod text;
-pub mod theory;
+mod theory;
 
 pub use error::{Error, Result};
+pub use experiment::{
+    Agent, BeliefSummary, Coalition, CohortMetrics, CohortSolution, CohortSummary, Decision, Deviation, Estimate,
+    Expectation, Finding, Leaving, Metrics, Placement, PointSummary, Progress, RunSummary, Shard, Solution,
+    StressSummary, StressTest, Sweep, Trace, Verdict,
+};
+pub use game::{Coins, Effort, Label, Offer, Phase, RoundReports, Task, WorkerMatches};
+pub use learner::{Belief, Campaign, Learner, Posting, WorkerEstimate};
+pub use policy::{Briefing, Policy};
+pub use runner::Runner;
 pub use scenario::{Draft, Registry, Scenario};
+pub use theory::{Equilibrium, Optimum};
+pub use tokio_util::sync::CancellationToken;

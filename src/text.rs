@@ -56,6 +56,16 @@ pub(crate) fn counted(number: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
 }
 
+/// A command line that a POSIX shell splits into exactly these words.
+pub(crate) fn shell_words(words: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    let quoter = shlex::Quoter::new().allow_nul(true);
+    words
+        .into_iter()
+        .map(|word| quoter.quote(word.as_ref()).unwrap_or_default().into_owned())
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
 /// The candidate that `word` is most likely a misspelling of.
 pub(crate) fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = shorten(word, 64).to_lowercase().replace('_', "-");

@@ -23,6 +23,6 @@ mod worker;
 mod world;
 
 pub(crate) use books::Checkpoint;
-pub(crate) use supervisor::{Playthrough, play};
+pub(crate) use supervisor::{Playthrough, WorkerTotals, play};
 pub(crate) use watch::{ROUND_EVENTS, TASK_EVENTS, Watch, Watched};
 pub(crate) use world::{Part, Replication, World};

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use tokio::runtime::{Builder, Runtime};
 use tokio::sync::mpsc;
 use tokio::task::JoinHandle;
@@ -35,12 +36,25 @@ pub(crate) struct Playthrough {
     pub worker_estimates: Vec<WorkerEstimate>,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+impl Playthrough {
+    /// The state of play after the last round.
+    pub fn end(&self) -> &Checkpoint {
+        self.checkpoints.last().expect("the last round is always kept")
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct WorkerTotals {
     pub group: usize,
     pub work: WorkRecord,
     /// Base pay included.
     pub payment: f64,
+}
+
+impl WorkerTotals {
+    pub fn utility(&self) -> f64 {
+        self.payment - self.work.cost
+    }
 }
 
 /// Plays one replication on a runtime of its own, so it must not be called from a tokio task.

@@ -38,6 +38,15 @@ impl Watch {
         }
     }
 
+    /// How many workers of a crowd of this size may be watched.
+    pub fn most_workers(&self, crowd: usize) -> usize {
+        match self.workers {
+            Watched::Nobody => 0,
+            Watched::One(_) => 1,
+            Watched::Group(_) | Watched::Everyone => crowd,
+        }
+    }
+
     pub(super) fn covers(&self, worker: u32, group: usize) -> bool {
         [Watched::One(worker), Watched::Group(group), Watched::Everyone].contains(&self.workers)
     }

@@ -1,6 +1,7 @@
 use std::hint::select_unpredictable;
 
 use rand::RngCore;
+use serde::{Deserialize, Serialize};
 
 use super::cost::CostSampler;
 use super::hands::bytes_for;
@@ -13,7 +14,7 @@ use super::{
 const BATCH: usize = 1024;
 
 /// What one worker has done so far.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct WorkRecord {
     pub tasks: u64,
     pub high_effort: u64,

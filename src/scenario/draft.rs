@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use toml::{Table, Value};
 
-use super::conform::{Conformer, extend, whole};
+use super::conform::{Conformer, as_table, extend, whole};
 use super::fault::{Fault, Place, Source};
 use super::setting::{apply, parse_value, split_setting};
 use super::{Example, Registry, Scenario, assemble, keys};
-use crate::key::Key;
+use crate::key::{Key, Shape};
 use crate::text::{decode, shorten};
 use crate::{Error, Result};
 
@@ -125,15 +125,43 @@ impl Draft {
     }
 
     /// Every key checked by itself, though not yet against the others.
-    pub(crate) fn conformed(&self) -> Result<Table> {
+    fn conformed(&self) -> Result<Table> {
         Conformer(&self.keys)
             .table(&self.with_inheritance(), &self.keys, &Place::default())
             .map_err(|fault| self.blame(&fault))
     }
 
-    /// The scenario's keys as they stand, unchecked.
+    /// The `[sweep]` table. The rest is checked point by point, since a point may complete it.
+    pub(crate) fn sweep_table(&self) -> Result<Table> {
+        let Some(table) = self.table.get("sweep") else { return Ok(Table::new()) };
+        let table = Conformer(&self.keys).value(table, &Shape::Table(keys::sweep()), &Place::of("sweep"));
+        table.map(|table| as_table(&table)).map_err(|fault| self.blame(&fault))
+    }
+
+    /// The keys as they stand. Defaults stay out, for they may not suit the points of a sweep.
     pub(crate) fn written(&self) -> Table {
-        self.with_inheritance()
+        let mut table = self.table.clone();
+        self.fix_size(&mut table);
+        table
+    }
+
+    /// Keeps the file's total as the crowd's size if a cohort takes the rest.
+    fn fix_size(&self, table: &mut Table) {
+        let mut cohorts = table.get("workers").and_then(Value::as_array).into_iter().flatten();
+        let has_rest = cohorts.any(|cohort| cohort.get("count").is_some_and(Value::is_str));
+        if let Some(size) = self.written_size.filter(|_| has_rest)
+            && let Value::Table(crowd) = table.entry("crowd").or_insert_with(|| Table::new().into())
+        {
+            crowd.entry("size").or_insert(size.into());
+        }
+    }
+
+    pub(crate) fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
+    }
+
+    pub(crate) fn program_folder(&self) -> &Path {
+        &self.program_folder
     }
 
     /// What results folders are named after.
@@ -146,23 +174,13 @@ impl Draft {
         self.blame(&Place::of("sweep").key(section).key(key).fault(cause, cure))
     }
 
-    /// Fills in the two things that a cohort may leave to the crowd: its cost's kind, and the total.
+    /// The keys, with each cohort's cost completed from the crowd's if it names no kind.
     fn with_inheritance(&self) -> Table {
-        let mut table = self.table.clone();
+        let mut table = self.written();
         let crowd_cost = table.get("crowd").and_then(|crowd| crowd.get("cost"));
         let crowd_cost = crowd_cost.map_or_else(keys::default_cost, |cost| extend(&keys::default_cost(), cost));
-        let mut has_rest = false;
-        for cohort in table.get_mut("workers").and_then(Value::as_array_mut).into_iter().flatten() {
-            has_rest |= cohort.get("count").is_some_and(Value::is_str);
-            if let Some(cost) = cohort.get_mut("cost") {
-                *cost = extend(&crowd_cost, cost);
-            }
-        }
-        if let Some(size) = self.written_size.filter(|_| has_rest)
-            && let Value::Table(crowd) = table.entry("crowd").or_insert_with(|| Table::new().into())
-        {
-            crowd.entry("size").or_insert(size.into());
-        }
+        let cohorts = table.get_mut("workers").and_then(Value::as_array_mut).into_iter().flatten();
+        cohorts.filter_map(|cohort| cohort.get_mut("cost")).for_each(|cost| *cost = extend(&crowd_cost, cost));
         table
     }
 

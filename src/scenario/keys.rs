@@ -105,7 +105,7 @@ fn cohort(registry: &Registry) -> Vec<Key> {
     own.into_iter().chain(ability().map(|key| Key::optional(key.name, key.shape, key.about))).collect()
 }
 
-fn sweep() -> Vec<Key> {
+pub(super) fn sweep() -> Vec<Key> {
     let stress = vec![
         Key::optional("cohort", Shape::Name, "As --cohort"),
         Key::optional("to", Shape::AnyList, "As --to, in a list"),

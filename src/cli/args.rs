@@ -1,0 +1,127 @@
+//! The options that several commands share.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum, value_parser};
+
+use super::Context;
+use crate::experiment::{Coalition, Placement, StressTest};
+use crate::output::Identity;
+use crate::{Draft, Result, Runner};
+
+#[derive(Args)]
+pub(super) struct ScenarioArgs {
+    /// The scenario, a TOML file
+    scenario: PathBuf,
+    /// Override a scenario key, such as rounds=1000 or workers.cartel.count=30; may be repeated
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    settings: Vec<String>,
+}
+
+impl ScenarioArgs {
+    pub fn draft(&self, context: &Context) -> Result<Draft> {
+        let draft = Draft::from_file(&self.scenario)?.with_registry(context.registry.clone());
+        self.settings.iter().try_fold(draft, |draft, setting| draft.set(setting))
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "External programs")]
+pub(super) struct ProgramArgs {
+    /// Let `external` policies start their programs
+    #[arg(long)]
+    pub allow_external: bool,
+    /// Run the programs in this folder [default: the scenario's]
+    #[arg(long, value_name = "DIR")]
+    program_dir: Option<PathBuf>,
+}
+
+impl ProgramArgs {
+    pub fn draft(&self, scenario: &ScenarioArgs, context: &Context) -> Result<Draft> {
+        Ok(self.program_dir.iter().fold(scenario.draft(context)?, Draft::with_program_folder))
+    }
+
+    pub fn runner(&self, context: &Context) -> Runner {
+        Runner::new().allow_external(self.allow_external).cancel_on(context.cancel.clone())
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct OutArgs {
+    /// The folder for the result files [default: results/NAME-HASH]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Write in a folder that holds something else; only peerprice's own files are replaced
+    #[arg(long)]
+    pub force: bool,
+    /// Print one JSON document in place of the tables
+    #[arg(long)]
+    pub json: bool,
+}
+
+impl OutArgs {
+    pub fn folder(&self, identity: &Identity, name: &str) -> PathBuf {
+        self.out.clone().unwrap_or_else(|| identity.default_folder(name))
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Speed (no effect on results)")]
+pub(super) struct SpeedArgs {
+    /// How many threads to use [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// The most rounds in one message [default: by the size of the crowd]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1_000_000))]
+    block_rounds: Option<u32>,
+}
+
+impl SpeedArgs {
+    pub fn apply(&self, runner: Runner) -> Runner {
+        runner.threads(self.threads.unwrap_or(0).into()).block_rounds(self.block_rounds.unwrap_or(0) as usize)
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Deviations")]
+pub(super) struct DeviationArgs {
+    /// The cohort that deviates [default: each in turn]
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    cohort: Option<String>,
+    /// The policy to switch to, as a name or a TOML table; may be repeated [default: a standard menu]
+    #[arg(long, value_name = "POLICY")]
+    to: Vec<String>,
+    /// How many of the cohort deviate together [default: 1]
+    #[arg(long, value_name = "N|all")]
+    coalition: Option<Coalition>,
+    /// Where a coalition sits [default: both-groups, or as drawn for a whole cohort]
+    #[arg(long, value_enum)]
+    placement: Option<Seats>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Seats {
+    SameGroup,
+    BothGroups,
+}
+
+impl DeviationArgs {
+    pub fn are_given(&self) -> bool {
+        self.cohort.is_some() || !self.to.is_empty() || self.coalition.is_some() || self.placement.is_some()
+    }
+
+    pub fn test(&self) -> Result<StressTest> {
+        let test = self
+            .cohort
+            .iter()
+            .fold(StressTest::default(), StressTest::cohort)
+            .coalition(self.coalition.unwrap_or_default());
+        let test = match self.placement {
+            Some(Seats::SameGroup) => test.placement(Placement::SameGroup),
+            Some(Seats::BothGroups) => test.placement(Placement::BothGroups),
+            None => test,
+        };
+        self.to.iter().try_fold(test, |test, policy| test.to(policy))
+    }
+}

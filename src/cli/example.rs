@@ -1,0 +1,26 @@
+use serde_json::json;
+
+use super::console::{print, print_json};
+use crate::Result;
+use crate::output::terminal;
+use crate::scenario::Example;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// The example to print [default: list them all]
+    name: Option<String>,
+    /// Print one JSON document in place of the text
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn execute(args: &Args) -> Result<()> {
+    let describe =
+        |example: &Example| json!({ "name": example.name(), "about": example.about(), "text": example.text });
+    match (args.name.as_deref().map(Example::find).transpose()?, args.json) {
+        (Some(example), false) => print(example.text),
+        (Some(example), true) => print_json(&describe(&example)),
+        (None, false) => print(&terminal::examples()),
+        (None, true) => print_json(&json!({ "examples": Example::ALL.iter().map(describe).collect::<Vec<_>>() })),
+    }
+}

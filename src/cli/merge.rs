@@ -1,0 +1,34 @@
+use std::path::PathBuf;
+
+use super::Context;
+use super::console::print_results;
+use crate::output::terminal::SweepText;
+use crate::runner::Shards;
+use crate::{Result, Runner};
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// The shards' folders, or one folder that holds them
+    #[arg(value_name = "DIR", required = true)]
+    folders: Vec<PathBuf>,
+    /// The folder for the result files
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Write in a folder that holds something else; only peerprice's own files are replaced
+    #[arg(long)]
+    force: bool,
+    /// Print one JSON document in place of the tables
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn execute(args: &Args, context: &Context) -> Result<()> {
+    let shards = Shards::find(&args.folders, &context.registry)?;
+    let sweep = shards.check()?;
+    let mut text = SweepText::new(&sweep.grid);
+    Runner::new()
+        .out(&args.out)
+        .force(args.force)
+        .merge_shards(&shards, &sweep, |point| text.add(&sweep.grid, point))?;
+    print_results(&args.out, args.json, || text.to_string())
+}

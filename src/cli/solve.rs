@@ -1,0 +1,22 @@
+use super::Context;
+use super::args::ScenarioArgs;
+use super::console::{print, print_json};
+use crate::output::terminal;
+use crate::{Result, Solution};
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[command(flatten)]
+    scenario: ScenarioArgs,
+    /// Describe the market at this bonus [default: the best one]
+    #[arg(long, value_name = "B", allow_negative_numbers = true)]
+    bonus: Option<f64>,
+    /// Print one JSON document in place of the tables
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn execute(args: &Args, context: &Context) -> Result<()> {
+    let solution = Solution::of(&args.scenario.draft(context)?.resolve()?, args.bonus)?;
+    if args.json { print_json(&solution) } else { print(&terminal::solution(&solution)) }
+}

@@ -1,0 +1,29 @@
+use super::Context;
+use super::args::{DeviationArgs, OutArgs, ProgramArgs, ScenarioArgs, SpeedArgs};
+use super::console::{print_results, with_progress};
+use crate::Result;
+use crate::experiment::StressPlan;
+use crate::output::terminal;
+use crate::runner::identity;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[command(flatten)]
+    scenario: ScenarioArgs,
+    #[command(flatten)]
+    deviations: DeviationArgs,
+    #[command(flatten)]
+    out: OutArgs,
+    #[command(flatten)]
+    speed: SpeedArgs,
+    #[command(flatten)]
+    programs: ProgramArgs,
+}
+
+pub(super) fn execute(args: &Args, context: &Context) -> Result<()> {
+    let (scenario, test) = (args.programs.draft(&args.scenario, context)?.resolve()?, args.deviations.test()?);
+    let folder = args.out.folder(&identity(&scenario, Some(&StressPlan::new(&scenario, &test, 0)?)), scenario.name());
+    let runner = args.speed.apply(args.programs.runner(context)).out(&folder).force(args.out.force);
+    let summary = with_progress(runner, |runner| runner.stress(&scenario, &test))?;
+    print_results(&folder, args.out.json, || terminal::stress(&scenario, &summary))
+}

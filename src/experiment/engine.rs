@@ -1,0 +1,168 @@
+//! Shares replications out among threads.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread;
+
+use serde::Serialize;
+use tokio_util::sync::CancellationToken;
+use tracing::{Dispatch, Span, dispatcher};
+
+use super::memory::room_for;
+use super::{Entry, Journal};
+use crate::actor::{Playthrough, Replication, play};
+use crate::error::IoContext;
+use crate::policy::Conduct;
+use crate::{Error, Result, Scenario};
+
+/// In a smaller crowd, waking a second thread costs more than the work that it takes over.
+const FEWEST_WORKERS_TO_SHARE: usize = 1_000;
+
+/// How far an experiment has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The rounds played so far, over all replications.
+    pub rounds_done: u64,
+    /// The rounds planned so far. A stress test plans more as it goes.
+    pub rounds_planned: u64,
+}
+
+#[derive(Clone)]
+pub(crate) struct Listener(pub Arc<dyn Fn(Progress) + Send + Sync>);
+
+impl fmt::Debug for Listener {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("Listener")
+    }
+}
+
+/// How to play. None of it changes a result.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Options {
+    pub threads: Option<NonZeroUsize>,
+    pub block_rounds: Option<usize>,
+    pub allow_external: bool,
+    pub cancel: CancellationToken,
+    pub listener: Option<Listener>,
+}
+
+impl Options {
+    /// Refuses a scenario that may not or cannot be played here, or says how many fit at once.
+    pub fn admit(&self, scenario: &Scenario) -> Result<usize> {
+        self.permit(scenario)?;
+        self.room_for(scenario)
+    }
+
+    pub fn room_for(&self, scenario: &Scenario) -> Result<usize> {
+        room_for(scenario, self.block_rounds)
+    }
+
+    pub fn permit(&self, scenario: &Scenario) -> Result<()> {
+        scenario.world().parts.iter().try_for_each(|part| self.permit_conduct(&part.conduct, &part.cohort))
+    }
+
+    pub fn permit_conduct(&self, conduct: &Conduct, cohort: &str) -> Result<()> {
+        match conduct {
+            Conduct::External(external) if !self.allow_external => Err(Error::input(format!(
+                "cohort \"{cohort}\" would start the program {:?}; if you trust it, add --allow-external",
+                external.command
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    fn threads(&self) -> usize {
+        let granted = std::env::var("SLURM_CPUS_PER_TASK").ok().and_then(|cpus| cpus.parse().ok());
+        let available = granted.into_iter().chain(thread::available_parallelism()).min();
+        self.threads.or(available).map_or(1, NonZeroUsize::get)
+    }
+}
+
+#[derive(Default)]
+struct Meter {
+    done: AtomicU64,
+    planned: AtomicU64,
+}
+
+/// Plays what a journal lacks.
+pub(crate) struct Engine<'a> {
+    pub options: &'a Options,
+    pub journal: &'a Journal,
+    /// How many replications fit in memory at once.
+    room: usize,
+    meter: Arc<Meter>,
+}
+
+impl<'a> Engine<'a> {
+    pub fn new(options: &'a Options, journal: &'a Journal, room: usize) -> Self {
+        Self { options, journal, room, meter: Arc::default() }
+    }
+
+    /// Announces rounds that are about to be asked for, whether or not the journal has them.
+    pub fn plan(&self, replications: u64, rounds: u64) {
+        self.meter.planned.fetch_add(replications.saturating_mul(rounds), Relaxed);
+    }
+
+    /// Plays and saves each job that is not yet saved. A job is its entry, its rounds, and
+    /// whatever `prepare` needs to set it up and to boil its playthrough down to a record.
+    pub fn complete<J: Send, R: Serialize, F: FnOnce(Playthrough) -> R>(
+        &self,
+        jobs: impl Iterator<Item = (Entry, u64, J)> + Clone + Send,
+        prepare: impl Fn(Entry, J) -> Result<(Replication, F)> + Sync,
+    ) -> Result<()> {
+        let threads = self.options.threads();
+        let missing = jobs.clone().filter(|job| !self.journal.contains(job.0));
+        let lanes = missing.take(threads.min(self.room)).count().max(1);
+        let (jobs, stop) = (Mutex::new(jobs), self.options.cancel.child_token());
+
+        let next_job = || jobs.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let play_job = |(entry, rounds, job)| {
+            if self.journal.contains(entry) {
+                self.reporter()(rounds);
+                return Ok(());
+            }
+            let (mut replication, digest) = prepare(entry, job)?;
+            replication.block_rounds = self.options.block_rounds.unwrap_or(replication.block_rounds);
+            replication.on_rounds = Some(Arc::new(self.reporter()));
+            let shares = replication.world.workers() >= FEWEST_WORKERS_TO_SHARE;
+            self.journal.put(entry, &digest(play(replication, if shares { threads / lanes } else { 1 }, &stop)?))
+        };
+        let lane = || {
+            let mut jobs = std::iter::from_fn(next_job);
+            jobs.try_for_each(|job| if stop.is_cancelled() { Err(Error::Interrupted) } else { play_job(job) })
+                .inspect_err(|_| stop.cancel())
+        };
+        // The lanes that a failure stopped only know that they were interrupted.
+        let failures = in_threads(lanes, &lane).into_iter().filter_map(Result::err);
+        failures.min_by_key(|error| matches!(error, Error::Interrupted)).map_or(Ok(()), Err)
+    }
+
+    fn reporter(&self) -> impl Fn(u64) + Send + Sync + use<> {
+        let (meter, listener) = (self.meter.clone(), self.options.listener.clone());
+        move |rounds| {
+            if let Some(Listener(listener)) = &listener {
+                let rounds_done = meter.done.fetch_add(rounds, Relaxed).saturating_add(rounds);
+                listener(Progress { rounds_done, rounds_planned: meter.planned.load(Relaxed) });
+            }
+        }
+    }
+}
+
+/// Runs `work` on fresh threads, which may block even if the caller is a tokio task.
+fn in_threads(threads: usize, work: &(impl Fn() -> Result<()> + Sync)) -> Vec<Result<()>> {
+    thread::scope(|scope| {
+        let spawn =
+            |_| thread::Builder::new().spawn_scoped(scope, with_this_subscriber(work)).cannot("start", "a thread");
+        let lanes: Vec<_> = (0..threads).map(spawn).collect();
+        lanes.into_iter().map(|lane| lane?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))).collect()
+    })
+}
+
+/// Carries the caller's `tracing` subscriber and span over to another thread.
+pub(crate) fn with_this_subscriber<T>(work: impl FnOnce() -> T) -> impl FnOnce() -> T {
+    let (subscriber, span) = (dispatcher::get_default(Dispatch::clone), Span::current());
+    move || dispatcher::with_default(&subscriber, || span.in_scope(work))
+}

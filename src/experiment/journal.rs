@@ -1,0 +1,170 @@
+//! Finished replications, saved as they end.
+//!
+//! A line is `CRC POINT CASE REPLICATION JSON`. One that was torn by a crash, or damaged since,
+//! fails its checksum and is played again. Only the lines' offsets are kept in memory.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use tempfile::SpooledTempFile;
+
+use crate::Result;
+use crate::error::IoContext;
+
+/// A journal with no folder moves to a temporary file once it outgrows this.
+const MOST_BYTES_IN_MEMORY: usize = 16 << 20;
+
+/// Names one replication.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Entry {
+    /// The point of a sweep.
+    pub point: u32,
+    /// 0 for the scenario as written, and other numbers for the worlds of a stress test.
+    pub case: u32,
+    pub replication: u32,
+}
+
+trait Medium: Read + Write + Seek + Send {}
+impl<T: Read + Write + Seek + Send> Medium for T {}
+
+pub(crate) struct Journal {
+    path: PathBuf,
+    pages: Mutex<Pages>,
+}
+
+struct Pages {
+    medium: Box<dyn Medium>,
+    /// Sorted. Replications end nearly in order, so an insertion moves few others.
+    offsets: Vec<(Entry, u64)>,
+    end: u64,
+}
+
+impl Journal {
+    pub fn temporary() -> Self {
+        let pages = Pages { medium: Box::new(SpooledTempFile::new(MOST_BYTES_IN_MEMORY)), offsets: Vec::new(), end: 0 };
+        Self { path: std::env::temp_dir(), pages: Mutex::new(pages) }
+    }
+
+    /// Opens a journal to add to it, and creates it if need be.
+    pub fn open(path: &Path) -> Result<Self> {
+        Self::scan(File::options().read(true).write(true).create(true).truncate(false).open(path), path)
+    }
+
+    pub fn open_to_read(path: &Path) -> Result<Self> {
+        Self::scan(File::open(path), path)
+    }
+
+    fn scan(file: io::Result<File>, path: &Path) -> Result<Self> {
+        let mut reader = BufReader::new(file.cannot("open", path)?);
+        let (mut offsets, mut line, mut position, mut end) = (Vec::new(), Vec::new(), 0, 0);
+        while reader.read_until(b'\n', &mut line).cannot("read", path)? > 0 {
+            if let Some((entry, _)) = parse(&line) {
+                offsets.push((entry, position));
+                end = position + line.len() as u64;
+            }
+            position += line.len() as u64;
+            line.clear();
+        }
+        offsets.sort_unstable();
+        offsets.dedup_by_key(|(entry, _)| *entry);
+        Ok(Self {
+            path: path.to_owned(),
+            pages: Mutex::new(Pages { medium: Box::new(reader.into_inner()), offsets, end }),
+        })
+    }
+
+    pub fn contains(&self, entry: Entry) -> bool {
+        self.pages().find(entry).is_ok()
+    }
+
+    pub fn put(&self, entry: Entry, record: &impl Serialize) -> Result<()> {
+        let mut line = format!("{:8} {} {} {} ", "", entry.point, entry.case, entry.replication).into_bytes();
+        serde_json::to_writer(&mut line, record).cannot("write", &self.path)?;
+        line.push(b'\n');
+        let checksum = format!("{:08x}", crc32fast::hash(&line[8..]));
+        line[..8].copy_from_slice(checksum.as_bytes());
+
+        let pages = &mut *self.pages();
+        let Err(index) = pages.find(entry) else { return Ok(()) };
+        // Writing at the last sound line's end covers up anything torn.
+        pages
+            .medium
+            .seek(SeekFrom::Start(pages.end))
+            .and_then(|_| pages.medium.write_all(&line))
+            .cannot("write", &self.path)?;
+        pages.offsets.insert(index, (entry, pages.end));
+        pages.end += line.len() as u64;
+        Ok(())
+    }
+
+    pub fn get<T: DeserializeOwned>(&self, entry: Entry) -> Result<T> {
+        let line = self.line(entry)?;
+        serde_json::from_slice(parse(&line).map_or(&[], |(_, json)| json)).cannot("read", &self.path)
+    }
+
+    pub fn line(&self, entry: Entry) -> Result<Vec<u8>> {
+        let pages = &mut *self.pages();
+        let index =
+            pages.find(entry).map_err(|_| io::ErrorKind::NotFound).cannot("find a replication in", &self.path)?;
+        let mut line = Vec::new();
+        pages.medium.seek(SeekFrom::Start(pages.offsets[index].1)).cannot("read", &self.path)?;
+        BufReader::new(&mut pages.medium).read_until(b'\n', &mut line).cannot("read", &self.path)?;
+        Ok(line)
+    }
+
+    fn pages(&self) -> MutexGuard<'_, Pages> {
+        self.pages.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Pages {
+    fn find(&self, entry: Entry) -> Result<usize, usize> {
+        self.offsets.binary_search_by_key(&entry, |held| held.0)
+    }
+}
+
+fn parse(line: &[u8]) -> Option<(Entry, &[u8])> {
+    let mut fields = line.splitn(5, |&byte| byte == b' ');
+    let mut number = |radix| u32::from_str_radix(str::from_utf8(fields.next()?).ok()?, radix).ok();
+    let (checksum, entry) = (number(16)?, Entry { point: number(10)?, case: number(10)?, replication: number(10)? });
+    (checksum == crc32fast::hash(line.get(8..)?)).then_some((entry, fields.next()?))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_journal_cut_at_any_byte_keeps_its_whole_lines_and_can_be_completed() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("journal");
+        let entry = |replication| Entry { replication, ..Entry::default() };
+        let complete = || {
+            let journal = Journal::open(&path).unwrap();
+            let held = (0..3).filter(|&number| journal.contains(entry(number))).count();
+            [2, 0, 1].into_iter().for_each(|number| journal.put(entry(number), &[number; 3]).unwrap());
+            held
+        };
+        complete();
+        let whole = std::fs::read(&path).unwrap();
+        for cut in 0..=whole.len() {
+            std::fs::write(&path, &whole[..cut]).unwrap();
+            assert_eq!(complete(), whole[..cut].iter().filter(|&&byte| byte == b'\n').count());
+            let journal = Journal::open_to_read(&path).unwrap();
+            assert!((0..3).all(|number| journal.get::<[u32; 3]>(entry(number)).unwrap() == [number; 3]));
+        }
+    }
+
+    #[test]
+    fn a_changed_digit_is_not_believed() {
+        let journal = Journal::temporary();
+        journal.put(Entry::default(), &0.25).unwrap();
+        let line = String::from_utf8(journal.line(Entry::default()).unwrap()).unwrap();
+        assert!(parse(line.as_bytes()).is_some());
+        assert!(parse(line.replace("0.25", "0.26").as_bytes()).is_none());
+    }
+}

@@ -1,0 +1,38 @@
+//! Questions put to a scenario: runs, stress tests, sweeps and traces, and their statistics.
+//!
+//! Each experiment hands its replications to the [`Engine`], which plays those that its
+//! [`Journal`] lacks. Results are then read back in a fixed order, so they depend neither on the
+//! threads nor on any interruption.
+
+mod answers;
+mod engine;
+mod estimate;
+mod journal;
+mod memory;
+mod metrics;
+mod replay;
+mod run;
+mod solve;
+mod stress;
+mod summary;
+mod sweep;
+mod trace;
+
+pub(crate) use answers::for_each_answer;
+pub use engine::Progress;
+pub(crate) use engine::{Engine, Listener, Options, with_this_subscriber};
+pub use estimate::Estimate;
+pub(crate) use estimate::{ALPHA, Sample, critical_value};
+pub(crate) use journal::{Entry, Journal};
+pub(crate) use metrics::{COHORT_METRICS, Figures, METRICS};
+pub use metrics::{CohortMetrics, Metrics};
+pub use run::{BeliefSummary, RunSummary};
+pub(crate) use run::{Run, RunRecord};
+pub(crate) use solve::TrueAccuracies;
+pub use solve::{CohortSolution, Expectation, Solution};
+pub(crate) use stress::StressPlan;
+pub use stress::{Coalition, Deviation, Finding, Leaving, Placement, StressSummary, StressTest, Verdict};
+pub use summary::CohortSummary;
+pub(crate) use sweep::{Axis, Grid};
+pub use sweep::{PointSummary, Shard, Sweep};
+pub use trace::{Agent, Decision, Trace};

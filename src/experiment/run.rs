@@ -1,0 +1,119 @@
+//! Replications of a scenario as it is written.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::metrics::Figures;
+use super::summary::Tally;
+use super::{CohortSummary, Engine, Entry, Estimate, Journal, Metrics, Sample};
+use crate::actor::{Checkpoint, Playthrough, Replication, WorkerTotals};
+use crate::learner::{Belief, WorkerEstimate};
+use crate::theory::Optimum;
+use crate::{Result, Scenario};
+
+/// What a run found. It is what `summary.json` holds.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RunSummary {
+    /// The length of each campaign.
+    pub rounds: u64,
+    /// How many campaigns were played.
+    pub replications: u32,
+    /// The best bonus; none if `U` has no closed form.
+    pub optimum: Option<Optimum>,
+    /// Why there is no optimum and no regret, if there is none.
+    pub no_closed_form: Option<String>,
+    /// The whole market.
+    pub metrics: Metrics<Estimate>,
+    /// Each cohort, in the scenario's order.
+    pub cohorts: Vec<CohortSummary>,
+    /// What the requester ended up believing of each bonus that she tried, by rising bonus.
+    pub beliefs: Vec<BeliefSummary>,
+}
+
+/// The requester's last estimates for one bonus, averaged over the groups.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BeliefSummary {
+    /// The bonus.
+    pub bonus: f64,
+    /// The accuracy of one label, as she sees it.
+    pub accuracy: Estimate,
+    /// Her utility a task, as she sees it.
+    pub utility: Estimate,
+}
+
+/// All that is kept of one replication.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct RunRecord {
+    pub figures: Figures,
+    pub workers: Vec<WorkerTotals>,
+    pub checkpoints: Vec<Checkpoint>,
+    pub beliefs: Vec<Belief>,
+    pub worker_estimates: Vec<WorkerEstimate>,
+}
+
+/// A run whose replications are all in its journal.
+#[derive(Clone, Copy)]
+pub(crate) struct Run<'a> {
+    pub scenario: &'a Scenario,
+    journal: &'a Journal,
+}
+
+impl<'a> Run<'a> {
+    pub fn play(scenario: &'a Scenario, engine: &Engine<'a>) -> Result<Self> {
+        let world = scenario.solved_world();
+        let digest = |playthrough: Playthrough| RunRecord {
+            figures: Figures::of(&playthrough, world),
+            workers: playthrough.workers,
+            checkpoints: playthrough.checkpoints,
+            beliefs: playthrough.beliefs.concat(),
+            worker_estimates: playthrough.worker_estimates,
+        };
+        engine.plan(scenario.replications().into(), scenario.rounds());
+        let jobs = entries(scenario).map(|entry| (entry, scenario.rounds(), ()));
+        engine.complete(jobs, |entry, ()| Ok((Replication::new(world, entry.replication.into()), digest)))?;
+        Ok(Self { scenario, journal: engine.journal })
+    }
+
+    /// Sums the run up, and shows each replication to `visit` on the way, in order.
+    pub fn summarise(&self, mut visit: impl FnMut(u32, &RunRecord) -> Result<()>) -> Result<RunSummary> {
+        let scenario = self.scenario;
+        let mut tally = Tally::new(scenario);
+        // The bits of numbers that are not negative sort as the numbers do.
+        let mut beliefs: BTreeMap<u64, [Sample; 2]> = BTreeMap::new();
+        for entry in entries(scenario) {
+            let mut record: RunRecord = self.journal.get(entry)?;
+            tally.add(&record.figures);
+            record.beliefs.sort_by(|one, other| one.bonus.total_cmp(&other.bonus));
+            for groups in record.beliefs.chunk_by(|one, other| one.bonus == other.bonus) {
+                let mean = |part: fn(&Belief) -> f64| groups.iter().map(part).sum::<f64>() / groups.len() as f64;
+                let [accuracy, utility] = beliefs.entry(groups[0].bonus.to_bits()).or_default();
+                accuracy.add(mean(|belief| belief.accuracy));
+                utility.add(mean(|belief| belief.utility));
+            }
+            visit(entry.replication, &record)?;
+        }
+        let belief = |(bonus, [accuracy, utility]): (u64, [Sample; 2])| {
+            Some(BeliefSummary {
+                bonus: f64::from_bits(bonus),
+                accuracy: accuracy.estimate()?,
+                utility: utility.estimate()?,
+            })
+        };
+        Ok(RunSummary {
+            rounds: scenario.rounds(),
+            replications: scenario.replications(),
+            optimum: scenario.solved_world().optimum,
+            no_closed_form: scenario.obstacle_to_theory(),
+            metrics: tally.metrics(),
+            cohorts: tally.cohorts(scenario),
+            beliefs: beliefs.into_iter().filter_map(belief).collect(),
+        })
+    }
+}
+
+fn entries(scenario: &Scenario) -> impl Iterator<Item = Entry> + Clone {
+    (0..scenario.replications()).map(|replication| Entry { replication, ..Entry::default() })
+}

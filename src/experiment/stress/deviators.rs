@@ -1,0 +1,59 @@
+use std::collections::BTreeMap;
+
+use super::Placement;
+use crate::actor::World;
+use crate::game::{Actor, Address, Purpose};
+
+/// Some of one cohort's workers.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Deviators {
+    pub cohort: usize,
+    pub size: usize,
+    pub placement: Option<Placement>,
+}
+
+impl Deviators {
+    /// Who they are in one replication, in a random order. A cohort's workers may differ, so a
+    /// fixed choice would not stand for them all.
+    pub fn draw(&self, world: &World, replication: u64) -> Vec<u32> {
+        let cohort = &world.cohorts[self.cohort];
+        let mut coins = Address { seed: world.seed, replication }.stream(Actor::Requester, Purpose::Coalition);
+        // The first steps of a shuffle, with only the moved workers written down.
+        let mut moved = BTreeMap::new();
+        let pick = |first: u32| {
+            let chosen = first + coins.below(cohort.end - first);
+            let displaced = moved.remove(&first).unwrap_or(first);
+            if chosen == first { displaced } else { moved.insert(chosen, displaced).unwrap_or(chosen) }
+        };
+        cohort.clone().take(self.size).map(pick).collect()
+    }
+
+    /// The groups that they must be in, in both worlds. Group 0 is never the smaller.
+    pub fn pins(&self, members: &[u32]) -> Vec<(u32, usize)> {
+        let groups = match self.placement {
+            None => return Vec::new(),
+            Some(Placement::SameGroup) => [0, 0],
+            Some(Placement::BothGroups) => [0, 1],
+        };
+        members.iter().copied().zip(groups.into_iter().cycle()).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Draft;
+
+    #[test]
+    fn a_whole_cohort_is_drawn_with_nobody_twice_and_anybody_first() {
+        let scenario = Draft::example("mixed").unwrap().resolve().unwrap();
+        let mut firsts = std::collections::BTreeSet::new();
+        for replication in 0..200 {
+            let mut members = Deviators { cohort: 1, size: 10, placement: None }.draw(scenario.world(), replication);
+            firsts.insert(members[0]);
+            members.sort_unstable();
+            assert!(members.into_iter().eq(50..60));
+        }
+        assert!(firsts.into_iter().eq(50..60));
+    }
+}

@@ -1,0 +1,90 @@
+//! A scenario played at every point of a grid. All points share their seed, and so their draws.
+
+mod axis;
+mod grid;
+mod shard;
+
+pub(crate) use axis::Axis;
+pub(crate) use grid::Grid;
+pub use grid::PointSummary;
+pub use shard::Shard;
+use toml::{Table, Value};
+
+use super::StressTest;
+use crate::scenario::{split_setting, to_toml};
+use crate::text::shorten;
+use crate::{Draft, Error, Result};
+
+/// The keys to vary in a scenario.
+///
+/// ```
+/// # use peerprice::{Draft, Runner, Sweep};
+/// let sweep = Sweep::new(Draft::example("paper")?.set("rounds=100")?)?.vary("tasks.prior=0.5..0.7:0.1")?;
+/// let mut points = 0;
+/// Runner::new().sweep(&sweep, |_point| points += 1)?;
+/// assert_eq!(points, 3);
+/// # Ok::<(), peerprice::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Sweep {
+    pub(crate) draft: Draft,
+    pub(crate) axes: Vec<Axis>,
+    pub(crate) stress: Option<StressTest>,
+}
+
+impl Sweep {
+    /// Starts from the scenario's own `[sweep]` table, if it has one.
+    pub fn new(draft: Draft) -> Result<Self> {
+        let table = draft.sweep_table()?;
+        let stress = table.get("stress").cloned().map(Value::try_into).transpose();
+        let stress = stress
+            .map_err(|error| draft.sweep_error("stress", "", "the stress test cannot be read", error.message()))?;
+        let mut axes = Vec::new();
+        for (key, values) in table.get("vary").and_then(Value::as_table).map(flatten).unwrap_or_default() {
+            let blame = |cure: String| draft.sweep_error("vary", &key, &format!("`{key}` cannot be varied so"), &cure);
+            axes.push(Axis::new(&key, values).map_err(blame)?);
+        }
+        Ok(Self { draft, axes, stress })
+    }
+
+    /// Varies a key, as `--vary KEY=V1,V2,...` does. A key that is already varied gets the new values.
+    pub fn vary(mut self, setting: &str) -> Result<Self> {
+        let refuse = |cure: String| Error::input(format!("--vary {}: {cure}", shorten(setting, 160)));
+        let (key, values) =
+            split_setting(setting).ok_or_else(|| refuse("write KEY=V1,V2,... or KEY=FIRST..LAST:STEP".into()))?;
+        let axis = Axis::new(key, &values.into()).map_err(refuse)?;
+        match self.axes.iter_mut().find(|held| held.key == axis.key) {
+            Some(held) => *held = axis,
+            None => self.axes.push(axis),
+        }
+        Ok(self)
+    }
+
+    /// Repeats a stress test at each point.
+    pub fn stress(self, test: StressTest) -> Self {
+        Self { stress: Some(test), ..self }
+    }
+
+    /// The sweep as one scenario file.
+    pub fn to_toml(&self) -> String {
+        let mut scenario = self.draft.written();
+        let vary: Table = self.axes.iter().map(|axis| (axis.key.clone(), axis.values.clone().into())).collect();
+        let stress =
+            self.stress.iter().filter_map(|test| Value::try_from(test).ok()).map(|test| ("stress".to_owned(), test));
+        scenario.insert(
+            "sweep".into(),
+            Value::Table([("vary".to_owned(), vary.into())].into_iter().chain(stress).collect()),
+        );
+        to_toml(&scenario)
+    }
+}
+
+/// TOML reads an unquoted `tasks.prior = [...]` as nested tables.
+fn flatten(table: &Table) -> Vec<(String, &Value)> {
+    let leaves = table.iter().flat_map(|(key, value)| match value {
+        Value::Table(inner) => flatten(inner).into_iter().map(|(rest, leaf)| (format!("{key}.{rest}"), leaf)).collect(),
+        leaf => vec![(key.clone(), leaf)],
+    });
+    leaves.collect()
+}

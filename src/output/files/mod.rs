@@ -1,0 +1,20 @@
+//! The result files of each command. Rows are streamed from the journal, never all held at once.
+
+mod run;
+mod stress;
+mod sweep;
+
+pub(crate) use run::{labels, run};
+pub(crate) use stress::stress;
+pub(crate) use sweep::sweep;
+
+use crate::experiment::Estimate;
+
+/// The three columns of an estimate.
+fn estimate_columns(name: &str) -> [String; 3] {
+    [name.to_owned(), format!("{name}_ci_low"), format!("{name}_ci_high")]
+}
+
+fn estimate_cells(estimate: Option<Estimate>) -> [Option<f64>; 3] {
+    estimate.map_or([None; 3], |estimate| [Some(estimate.mean), estimate.ci_low, estimate.ci_high])
+}

@@ -1,0 +1,98 @@
+use std::path::Path;
+
+use crate::experiment::{METRICS, Metrics, Options, Run, RunRecord, RunSummary, TrueAccuracies, for_each_answer};
+use crate::output::folder::PartialFile;
+use crate::output::report::RunReport;
+use crate::output::sheet::Sheet;
+use crate::output::{Folder, SUMMARY};
+use crate::{Result, Scenario};
+
+const WORKERS: [&str; 10] =
+    ["replication", "worker", "cohort", "group", "tasks", "high_effort", "correct", "payment", "cost", "utility"];
+const ESTIMATES: [&str; 6] = ["replication", "worker", "bonus", "samples", "estimate", "accuracy"];
+const ROUNDS: [&str; 5] = ["replication", "round", "phase", "bonus_0", "bonus_1"];
+
+pub(crate) fn run(folder: &Folder, run: &Run) -> Result<RunSummary> {
+    let mut sheets = RunSheets::create(folder, run.scenario)?;
+    let mut report = RunReport::new(run.scenario);
+    let summary = run.summarise(|replication, record| {
+        report.add(record);
+        sheets.add(folder, replication, record)
+    })?;
+    [sheets.replications, sheets.workers, sheets.rounds]
+        .into_iter()
+        .chain(sheets.estimates)
+        .try_for_each(Sheet::finish)?;
+    report.page(&summary).save(folder)?;
+    folder.write_json(SUMMARY, &summary)?;
+    Ok(summary)
+}
+
+struct RunSheets<'a> {
+    scenario: &'a Scenario,
+    truth: TrueAccuracies<'a>,
+    replications: Sheet,
+    workers: Sheet,
+    rounds: Sheet,
+    /// Made when the learner turns out to have any.
+    estimates: Option<Sheet>,
+}
+
+/// A checkpoint's bonuses have their own columns, and the learner's final one is not yet known.
+fn running<T>(row: [T; 9]) -> impl Iterator<Item = T> {
+    row.into_iter().zip(METRICS).filter(|(_, name)| *name != "final_bonus").map(|(cell, _)| cell)
+}
+
+impl<'a> RunSheets<'a> {
+    fn create(folder: &Folder, scenario: &'a Scenario) -> Result<Self> {
+        Ok(Self {
+            scenario,
+            truth: TrueAccuracies::new(scenario.world()),
+            replications: Sheet::new(folder.create("replications.csv")?, ["replication"].into_iter().chain(METRICS))?,
+            workers: Sheet::new(folder.create("workers.csv")?, WORKERS)?,
+            rounds: Sheet::new(folder.create("rounds.csv")?, ROUNDS.into_iter().chain(running(METRICS)))?,
+            estimates: None,
+        })
+    }
+
+    fn add(&mut self, folder: &Folder, replication: u32, record: &RunRecord) -> Result<()> {
+        let world = self.scenario.solved_world();
+        self.replications.cell(replication).cells(record.figures.metrics.to_row()).end_row()?;
+        for (totals, worker) in record.workers.iter().zip(0u32..) {
+            let (cohort, work) = (self.scenario.cohorts()[world.cohort_of(worker)].name.as_str(), totals.work);
+            let row = self.workers.cells([replication, worker]).cell(cohort).cell(totals.group);
+            row.cells([work.tasks, work.high_effort, work.correct])
+                .cells([totals.payment, work.cost, totals.utility()])
+                .end_row()?;
+        }
+        for checkpoint in &record.checkpoints {
+            let row = self
+                .rounds
+                .cell(replication)
+                .cell(checkpoint.round)
+                .cell(checkpoint.phase.name())
+                .cells(checkpoint.bonuses);
+            row.cells(running(Metrics::at(checkpoint, world).to_row())).end_row()?;
+        }
+        for found in &record.worker_estimates {
+            let sheet = match &mut self.estimates {
+                Some(sheet) => sheet,
+                absent => absent.insert(Sheet::new(folder.create("estimates.csv")?, ESTIMATES)?),
+            };
+            let row =
+                sheet.cells([replication, found.worker]).cell(found.bonus).cell(found.samples).cell(found.estimate);
+            row.cell(self.truth.of(found.worker, found.bonus)).end_row()?;
+        }
+        Ok(())
+    }
+}
+
+/// Writes every label of replication 0, in the form that `audit` reads.
+pub(crate) fn labels(path: &Path, scenario: &Scenario, options: &Options) -> Result<()> {
+    let mut sheet = Sheet::new(PartialFile::create(path)?, ["task", "worker", "label", "gold", "bonus"])?;
+    for_each_answer(scenario, options, |answer| {
+        let task = format!("r{}-g{}-t{}", answer.round, answer.group, answer.task_number);
+        sheet.cell(task).cell(answer.worker).cells([answer.report, answer.truth]).cell(answer.stake).end_row()
+    })?;
+    sheet.finish()
+}

@@ -1,0 +1,118 @@
+//! What makes two results folders part of one experiment.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use crate::experiment::Shard;
+use crate::policy::Conduct;
+
+/// Rises whenever a scenario starts to give other numbers, so that old and new never mix.
+const RESULTS_REVISION: u32 = 1;
+/// A larger file named in a program's command is data, and is known by its first bytes.
+const MOST_PROGRAM_BYTES: u64 = 64 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Command {
+    Run,
+    Stress,
+    Sweep,
+}
+
+impl Command {
+    /// The files that it writes besides those that all commands do.
+    pub(super) fn own_files(self) -> &'static [&'static str] {
+        match self {
+            Self::Run => &["replications.csv", "workers.csv", "rounds.csv", "estimates.csv"],
+            Self::Stress => &["replications.csv"],
+            Self::Sweep => &["sweep.csv", "points.csv", "stress.csv"],
+        }
+    }
+}
+
+/// The contents of `experiment.json`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Identity {
+    pub command: Command,
+    pub results_revision: u32,
+    /// A hash of the resolved experiment.
+    pub experiment: String,
+    /// A hash of the files that its external programs' commands name.
+    pub programs: Option<String>,
+    pub shard: Option<Shard>,
+}
+
+impl Identity {
+    pub fn is_current(&self) -> bool {
+        self.results_revision == RESULTS_REVISION
+    }
+
+    pub fn with_shard(&self, shard: Shard) -> Self {
+        Self { shard: Some(shard).filter(|&shard| shard != Shard::WHOLE), ..self.clone() }
+    }
+
+    /// The same for all shards of one experiment.
+    pub fn short_hash(&self) -> String {
+        let whole = serde_json::json!([self.command, self.results_revision, self.experiment, self.programs]);
+        hex(Sha256::new_with_prefix(whole.to_string()))[..8].to_owned()
+    }
+
+    /// `results/NAME-HASH`.
+    pub fn default_folder(&self, name: &str) -> PathBuf {
+        let plain = |c: char| if c.is_alphanumeric() || c == '_' { c } else { '-' };
+        let name: String = name.chars().take(48).map(plain).collect();
+        let shard = self.shard.map(|shard| format!("-shard-{}-of-{}", shard.index, shard.count));
+        Path::new("results").join(format!("{name}-{}{}", self.short_hash(), shard.unwrap_or_default()))
+    }
+}
+
+/// Gathers everything that decides an experiment's results.
+#[derive(Default)]
+pub(crate) struct Fingerprint {
+    experiment: Sha256,
+    program_files: Vec<PathBuf>,
+}
+
+impl Fingerprint {
+    pub fn add(&mut self, part: impl AsRef<[u8]>) {
+        self.experiment.update((part.as_ref().len() as u64).to_le_bytes());
+        self.experiment.update(part);
+    }
+
+    /// An edited script makes another experiment, though its scenario reads the same.
+    pub fn add_programs<'a>(&mut self, conducts: impl IntoIterator<Item = &'a Conduct>, folder: &Path) {
+        for conduct in conducts {
+            let Conduct::External(external) = conduct else { continue };
+            for file in external.command.iter().map(|word| folder.join(word)) {
+                if !self.program_files.contains(&file) && file.is_file() {
+                    self.program_files.push(file);
+                }
+            }
+        }
+    }
+
+    pub fn identity(self, command: Command) -> Identity {
+        let contents = |file: &PathBuf| -> io::Result<Vec<u8>> {
+            let mut bytes = Vec::new();
+            File::open(file)?.take(MOST_PROGRAM_BYTES).read_to_end(&mut bytes)?;
+            Ok(bytes)
+        };
+        let files = self.program_files.iter().filter_map(|file| contents(file).ok());
+        let programs = (!self.program_files.is_empty()).then(|| hex(files.fold(Sha256::new(), Sha256::chain_update)));
+        Identity {
+            command,
+            results_revision: RESULTS_REVISION,
+            experiment: hex(self.experiment),
+            programs,
+            shard: None,
+        }
+    }
+}
+
+fn hex(hasher: Sha256) -> String {
+    hasher.finalize().iter().take(16).map(|byte| format!("{byte:02x}")).collect()
+}

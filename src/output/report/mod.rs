@@ -1,0 +1,16 @@
+//! report.html: one file, with inline SVG and no script.
+
+mod canvas;
+mod chart;
+mod forest;
+mod heat_map;
+mod page;
+mod run;
+mod scale;
+mod stress;
+mod sweep;
+
+pub(super) use canvas::FIGURE_START;
+pub(super) use run::RunReport;
+pub(super) use stress::stress_page;
+pub(super) use sweep::SweepReport;

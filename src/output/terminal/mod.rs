@@ -1,0 +1,41 @@
+//! What each command prints for people.
+
+mod solution;
+mod sweep;
+mod trace;
+
+pub(crate) use solution::solution;
+pub(crate) use sweep::SweepText;
+pub(crate) use trace::TraceTable;
+
+use super::table::Table;
+use super::words::{run_story, stress_story};
+use crate::Scenario;
+use crate::experiment::{RunSummary, StressSummary};
+use crate::scenario::Example;
+use crate::text::counted;
+
+fn heading(scenario: &Scenario) -> String {
+    format!(
+        "{}: {}, {}, {}, learner {}",
+        scenario.name(),
+        counted(scenario.workers() as u64, "worker"),
+        counted(scenario.rounds(), "round"),
+        counted(scenario.replications().into(), "replication"),
+        scenario.learner_name()
+    )
+}
+
+pub(crate) fn run(scenario: &Scenario, summary: &RunSummary) -> String {
+    let story = run_story(summary)[..2].join("\n");
+    format!("{}\n{story}\n\n{}\n\n{}\n", heading(scenario), Table::of_metrics(summary), Table::of_cohorts(summary))
+}
+
+pub(crate) fn stress(scenario: &Scenario, summary: &StressSummary) -> String {
+    format!("{}\n\n{}\n\n{}\n", heading(scenario), Table::of_deviations(summary), stress_story(summary).join("\n"))
+}
+
+pub(crate) fn examples() -> String {
+    let rows = Example::ALL.iter().map(|example| [example.name().to_owned(), example.about()]);
+    format!("{}\n\nSave one with: peerprice example paper > paper.toml\n", Table::new(["example", "about"], rows))
+}

@@ -1,0 +1,144 @@
+//! Numbers and findings in words, for the terminal and the report alike.
+
+use crate::experiment::{Deviation, Estimate, Finding, Placement, RunSummary, StressSummary, Verdict};
+use crate::scenario::{brief, parse_value};
+use crate::text::{counted, grouped, shorten};
+
+/// Four significant digits, or all the digits before the point.
+pub(super) fn number(value: f64) -> String {
+    let size = value.abs();
+    match size {
+        0.0 => "0".into(),
+        ..1e-5 | 1e15.. => format!("{value:.2e}"),
+        ..999.95 if size.fract() > 0.0 => format!("{value:.*}", (3.0 - libm::log10(size).floor()) as usize),
+        _ => format!("{}{}", if value < 0.0 { "-" } else { "" }, grouped(size.round() as u64)),
+    }
+}
+
+pub(super) fn maybe(value: Option<f64>) -> String {
+    value.map_or("-".into(), number)
+}
+
+pub(super) fn percent(share: f64) -> String {
+    format!("{:.1}%", 100.0 * share)
+}
+
+pub(super) fn interval(estimate: &Estimate) -> String {
+    estimate
+        .ci_low
+        .zip(estimate.ci_high)
+        .map_or("-".into(), |(low, high)| format!("{} to {}", number(low), number(high)))
+}
+
+/// The mean, and the interval in brackets unless there is none or it has no width.
+pub(super) fn estimate(estimate: &Estimate) -> String {
+    let (low, high) = estimate.ends();
+    if number(low) == number(high) {
+        number(estimate.mean)
+    } else {
+        format!("{} ({})", number(estimate.mean), interval(estimate))
+    }
+}
+
+/// `scaled-effort factor=0.5`, from the TOML that `--to` takes.
+pub(super) fn policy(toml: &str) -> String {
+    let Ok(toml::Value::Table(keys)) = parse_value(toml) else { return toml.into() };
+    let word =
+        |(key, value): (&String, _)| if key == "kind" { brief(value) } else { format!("{key}={}", brief(value)) };
+    let brief_first =
+        keys.iter().filter(|(_, value)| !value.is_array()).chain(keys.iter().filter(|(_, value)| value.is_array()));
+    shorten(&brief_first.map(word).collect::<Vec<_>>().join(" "), 48).into()
+}
+
+pub(super) fn verdict(finding: &Finding) -> String {
+    match finding.replications_needed {
+        Some(needed) => format!("{} (needs about {} replications)", finding.verdict, grouped(needed)),
+        None => finding.verdict.to_string(),
+    }
+}
+
+pub(super) fn deviators(deviation: &Deviation) -> String {
+    let place = match deviation.placement {
+        Some(Placement::SameGroup) => " in one group",
+        Some(Placement::BothGroups) => " in both groups",
+        None => "",
+    };
+    format!("{} of \"{}\"{place}", counted(deviation.coalition as u64, "worker"), deviation.cohort)
+}
+
+pub(super) fn run_story(summary: &RunSummary) -> Vec<String> {
+    let metrics = &summary.metrics;
+    let (bonus, explored) = (number(metrics.final_bonus.mean), metrics.exploration_rounds.mean);
+    let price = match explored {
+        0.0 => format!("The requester never explored, and ended at a bonus of {bonus}."),
+        _ => format!(
+            "The requester explored in {} of the rounds, and settled on a bonus of {bonus}.",
+            percent(explored / summary.rounds as f64)
+        ),
+    };
+    let theory = match (summary.optimum, metrics.regret, &summary.no_closed_form) {
+        (Some(optimum), Some(regret), _) => {
+            format!("The best bonus is {}, and her regret came to {}.", number(optimum.bonus), number(regret.mean))
+        }
+        (_, _, reason) => {
+            format!("There is no best bonus or regret to compare with: {}.", reason.as_deref().unwrap_or_default())
+        }
+    };
+    let (labels, votes) = (percent(metrics.label_accuracy.mean), percent(metrics.vote_accuracy.mean));
+    vec![price, theory, format!("Of the labels {labels} were right, and of the majority votes {votes}.")]
+}
+
+pub(super) fn stress_story(summary: &StressSummary) -> Vec<String> {
+    let with = |verdict| summary.deviations.iter().filter(move |deviation| deviation.finding.verdict == verdict);
+    let tried = counted(summary.deviations.len() as u64, "deviation");
+    let best = with(Verdict::Profitable).max_by(|one, other| one.finding.gain.mean.total_cmp(&other.finding.gain.mean));
+    let mut story = vec![match best {
+        Some(best) => format!(
+            "Of {tried} tried, {} paid. The best, for {}, is {}: it gains each {} a round.",
+            with(Verdict::Profitable).count(),
+            deviators(best),
+            policy(&best.to),
+            number(best.finding.gain.mean)
+        ),
+        None => format!("Of {tried} tried, none was shown to pay."),
+    }];
+    for (deviation, leaving) in
+        summary.deviations.iter().filter_map(|deviation| Some((deviation, deviation.leaving.as_ref()?)))
+    {
+        let outcome = match leaving.finding.verdict {
+            Verdict::Profitable => "does not hold together",
+            Verdict::Inconclusive => "may or may not hold together",
+            Verdict::Unprofitable | Verdict::NoEffect => "holds against the exits tried",
+        };
+        story.push(format!(
+            "The coalition of \"{}\" that plays {} {outcome}: a member who leaves for {} gains {} a round, which is {}.",
+            deviation.cohort,
+            policy(&deviation.to),
+            policy(&leaving.to),
+            estimate(&leaving.finding.gain),
+            verdict(&leaving.finding)
+        ));
+    }
+    let open = with(Verdict::Inconclusive).count() as u64;
+    story.extend(
+        (open > 0).then(|| format!("For {} a gain is neither shown nor ruled out.", counted(open, "deviation"))),
+    );
+    story.push(format!("Exploitability, the best gain a round found: {}.", estimate(&summary.exploitability)));
+    let skipped = summary.skipped_cohorts.join(", ");
+    story.extend(
+        (!skipped.is_empty())
+            .then(|| format!("Left out, since the coalition does not fit them: {}.", shorten(&skipped, 200))),
+    );
+    story
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_keep_four_digits() {
+        let values = [0.0, 0.546_14, -0.001_234_56, 7_550.4, 65_538.0, 2.0, 999.96, 3e-9];
+        assert_eq!(values.map(number), ["0", "0.5461", "-0.001235", "7,550", "65,538", "2", "1,000", "3.00e-9"]);
+    }
+}

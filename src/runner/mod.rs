@@ -1,0 +1,214 @@
+//! The library's front door: plays experiments, and saves their results if asked to.
+
+mod merge;
+mod sweep;
+
+use std::num::NonZeroUsize;
+use std::ops::{Bound, RangeBounds};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub(crate) use merge::Shards;
+pub(crate) use sweep::CheckedSweep;
+use tokio_util::sync::CancellationToken;
+
+use crate::error::IoContext;
+use crate::experiment::{
+    Agent, Engine, Journal, Listener, Options, Progress, Run, RunSummary, StressPlan, StressSummary, StressTest, Trace,
+    with_this_subscriber,
+};
+use crate::output::{Command, Fingerprint, Folder, Identity, JOURNAL, files, is_same_file};
+use crate::{Error, Result, Scenario};
+
+/// Plays experiments. None of its settings changes a result.
+///
+/// Its methods block, and work inside or outside a tokio runtime, since the actors get threads
+/// and runtimes of their own. From async code, [`in_background`](Self::in_background) spares
+/// the caller's thread.
+///
+/// ```
+/// # use peerprice::{Draft, Runner};
+/// let scenario = Draft::example("paper")?.set("rounds=1000")?.resolve()?;
+/// let summary = Runner::new().threads(2).run(&scenario)?;
+/// assert_eq!(summary.metrics.exploration_rounds.mean, 1000.0);
+/// # Ok::<(), peerprice::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Runner {
+    options: Options,
+    out: Option<PathBuf>,
+    force: bool,
+}
+
+impl Runner {
+    /// A runner that uses every core, starts no external program and writes no file.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Uses this many threads; 0 means one for each core.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.options.threads = NonZeroUsize::new(threads);
+        self
+    }
+
+    /// Puts at most this many rounds in one message; 0 chooses by the size of the crowd.
+    pub fn block_rounds(mut self, rounds: usize) -> Self {
+        self.options.block_rounds = NonZeroUsize::new(rounds).map(NonZeroUsize::get);
+        self
+    }
+
+    /// Lets `external` policies start their programs.
+    pub fn allow_external(mut self, allow: bool) -> Self {
+        self.options.allow_external = allow;
+        self
+    }
+
+    /// Writes the result files in this folder, and carries on from what it already holds.
+    pub fn out(self, folder: impl Into<PathBuf>) -> Self {
+        Self { out: Some(folder.into()), ..self }
+    }
+
+    /// Replaces the results of another experiment in the folder. Other files stay.
+    pub fn force(self, force: bool) -> Self {
+        Self { force, ..self }
+    }
+
+    /// Stops with [`Error::Interrupted`] when this token is cancelled.
+    pub fn cancel_on(mut self, token: CancellationToken) -> Self {
+        self.options.cancel = token;
+        self
+    }
+
+    /// Calls `listener`, from any thread, as rounds are played.
+    pub fn on_progress(mut self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        self.options.listener = Some(Listener(Arc::new(listener)));
+        self
+    }
+
+    /// Plays the scenario's replications, as `peerprice run` does.
+    pub fn run(&self, scenario: &Scenario) -> Result<RunSummary> {
+        let room = self.options.admit(scenario)?;
+        self.with_journal(scenario, None, |folder, journal| {
+            let run = Run::play(scenario, &Engine::new(&self.options, journal, room))?;
+            folder.map_or_else(|| run.summarise(|_, _| Ok(())), |folder| files::run(folder, &run))
+        })
+    }
+
+    /// Measures what workers gain by deviating, as `peerprice stress` does.
+    pub fn stress(&self, scenario: &Scenario, test: &StressTest) -> Result<StressSummary> {
+        let plan = StressPlan::new(scenario, test, 0)?;
+        plan.permit(&self.options)?;
+        let room = self.options.admit(scenario)?;
+        self.with_journal(scenario, Some(&plan), |folder, journal| {
+            let engine = Engine::new(&self.options, journal, room);
+            folder.map_or_else(
+                || plan.play(&engine, |_, _, _| Ok(())),
+                |folder| files::stress(folder, scenario, &plan, &engine),
+            )
+        })
+    }
+
+    /// Replays one replication and yields one agent's decisions, as `peerprice trace` does.
+    pub fn trace(
+        &self,
+        scenario: &Scenario,
+        agent: Agent,
+        replication: u32,
+        rounds: impl RangeBounds<u64>,
+    ) -> Result<Trace> {
+        let first = match rounds.start_bound() {
+            Bound::Included(&first) => first,
+            Bound::Excluded(&before) => before.saturating_add(1),
+            Bound::Unbounded => 1,
+        };
+        let last = match rounds.end_bound() {
+            Bound::Included(&last) => last,
+            Bound::Excluded(&after) => after.saturating_sub(1),
+            Bound::Unbounded => scenario.rounds(),
+        };
+        Trace::start(scenario, &self.options, agent, replication, first..=last)
+    }
+
+    /// Writes every label of replication 0 to a CSV file, as `peerprice run --labels` does.
+    pub fn write_labels(&self, scenario: &Scenario, file: impl AsRef<Path>) -> Result<()> {
+        self.check_labels_file(scenario, file.as_ref())?;
+        self.options.admit(scenario)?;
+        files::labels(file.as_ref(), scenario, &self.options)
+    }
+
+    pub(crate) fn check_labels_file(&self, scenario: &Scenario, file: &Path) -> Result<()> {
+        let is_result = self.out.as_ref().is_some_and(|out| Folder::would_write(out, Command::Run, file));
+        if is_result
+            || file.exists() && !file.is_file()
+            || scenario.file().is_some_and(|input| is_same_file(input, file))
+        {
+            return Err(Error::input(format!(
+                "the labels cannot replace {}; name a new file, such as labels.csv",
+                file.display()
+            )));
+        }
+        Ok(())
+    }
+
+    /// Does any of the above on another thread. Dropping the future cancels the work.
+    ///
+    /// ```
+    /// # use peerprice::{Draft, Runner};
+    /// # tokio::runtime::Builder::new_current_thread().build().unwrap().block_on(async {
+    /// let scenario = Draft::example("paper")?.set("rounds=1000")?.resolve()?;
+    /// let summary = Runner::new().in_background(move |runner| runner.run(&scenario)).await?;
+    /// assert_eq!(summary.replications, 10);
+    /// # Ok::<(), peerprice::Error>(()) }).unwrap();
+    /// ```
+    pub async fn in_background<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Self) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let token = self.options.cancel.child_token();
+        let (runner, _cancel_when_dropped) = (self.clone().cancel_on(token.clone()), token.drop_guard());
+        let (sender, outcome) = tokio::sync::oneshot::channel();
+        let work = with_this_subscriber(move || drop(sender.send(work(&runner))));
+        let thread = std::thread::Builder::new().spawn(work).cannot("start", "a thread")?;
+        outcome.await.unwrap_or_else(|_| {
+            thread.join().map_or_else(|panic| std::panic::resume_unwind(panic), |()| Err(Error::Interrupted))
+        })
+    }
+
+    /// The folder to write in, if there is one, claimed for this experiment.
+    pub(crate) fn claim(&self, identity: &Identity, inputs: &[&Path]) -> Result<Option<Folder>> {
+        self.out.as_ref().map(|path| Folder::claim(path, identity, self.force, inputs)).transpose()
+    }
+
+    /// Gives `work` a journal, and removes it once the result files hold all that it did.
+    fn with_journal<T>(
+        &self,
+        scenario: &Scenario,
+        plan: Option<&StressPlan>,
+        work: impl FnOnce(Option<&Folder>, &Journal) -> Result<T>,
+    ) -> Result<T> {
+        let Some(folder) = self.claim(&identity(scenario, plan), scenario.file().as_slice())? else {
+            return work(None, &Journal::temporary());
+        };
+        folder.write_scenario(&scenario.to_toml(), scenario.file())?;
+        let outcome = work(Some(&folder), &folder.journal()?)?;
+        folder.remove(JOURNAL)?;
+        Ok(outcome)
+    }
+}
+
+/// The identity of a run, or with a plan of a stress test.
+pub(crate) fn identity(scenario: &Scenario, plan: Option<&StressPlan>) -> Identity {
+    let mut fingerprint = Fingerprint::default();
+    add_to_fingerprint(&mut fingerprint, scenario, plan);
+    fingerprint.identity(if plan.is_some() { Command::Stress } else { Command::Run })
+}
+
+fn add_to_fingerprint(fingerprint: &mut Fingerprint, scenario: &Scenario, plan: Option<&StressPlan>) {
+    let world = scenario.world();
+    fingerprint.add(scenario.to_toml());
+    fingerprint.add(plan.map(StressPlan::describe).unwrap_or_default());
+    let conducts = world.parts.iter().map(|part| &part.conduct);
+    fingerprint.add_programs(conducts.chain(plan.into_iter().flat_map(StressPlan::conducts)), &world.folder);
+}

@@ -1,0 +1,76 @@
+use super::{Runner, add_to_fingerprint};
+use crate::experiment::{Engine, Grid, Journal, PointSummary, Shard, StressPlan, Sweep};
+use crate::output::{Command, Fingerprint, Folder, Identity, files};
+use crate::{Error, Result, Scenario};
+
+/// A sweep whose every point can be played.
+pub(crate) struct CheckedSweep<'a> {
+    pub grid: Grid<'a>,
+    pub identity: Identity,
+    /// How many replications of its largest point fit in memory at once.
+    room: usize,
+}
+
+impl<'a> CheckedSweep<'a> {
+    /// `admit` may refuse a point, and says how many of its replications fit in memory.
+    pub(super) fn new(
+        sweep: &'a Sweep,
+        admit: impl Fn(&Scenario, Option<&StressPlan>) -> Result<usize>,
+    ) -> Result<Self> {
+        let (mut fingerprint, mut room) = (Fingerprint::default(), usize::MAX);
+        let grid = Grid::new(sweep, |scenario, plan| {
+            add_to_fingerprint(&mut fingerprint, scenario, plan);
+            room = room.min(admit(scenario, plan)?);
+            Ok(())
+        })?;
+        sweep.axes.iter().for_each(|axis| fingerprint.add(&axis.key));
+        Ok(Self { grid, identity: fingerprint.identity(Command::Sweep), room })
+    }
+}
+
+impl Runner {
+    /// Plays every point, as `peerprice sweep` does, and then shows each to `visit`, in order.
+    pub fn sweep(&self, sweep: &Sweep, visit: impl FnMut(&PointSummary)) -> Result<()> {
+        self.play_sweep(&self.check_sweep(sweep, true)?, Shard::WHOLE, visit)
+    }
+
+    /// Plays one shard into the [`out`](Self::out) folder, for [`merge`](Self::merge) to collect.
+    pub fn sweep_shard(&self, sweep: &Sweep, shard: Shard) -> Result<()> {
+        self.out.as_ref().ok_or_else(|| Error::input("a shard needs a folder; call `out` first"))?;
+        self.play_sweep(&self.check_sweep(sweep, true)?, shard, |_| {})
+    }
+
+    /// This machine's memory matters only if the sweep is to be played `here`.
+    pub(crate) fn check_sweep<'a>(&self, sweep: &'a Sweep, here: bool) -> Result<CheckedSweep<'a>> {
+        CheckedSweep::new(sweep, |scenario, plan| {
+            self.options.permit(scenario)?;
+            plan.map_or(Ok(()), |plan| plan.permit(&self.options))?;
+            if here { self.options.room_for(scenario) } else { Ok(1) }
+        })
+    }
+
+    /// Claims the folder, if there is one, and saves the sweep's scenario in it.
+    pub(crate) fn claim_for_sweep(&self, sweep: &CheckedSweep, shard: Shard) -> Result<Option<Folder>> {
+        let input = sweep.grid.sweep.draft.file();
+        let folder = self.claim(&sweep.identity.with_shard(shard), input.as_slice())?;
+        folder.iter().try_for_each(|folder| folder.write_scenario(&sweep.grid.sweep.to_toml(), input))?;
+        Ok(folder)
+    }
+
+    pub(crate) fn play_sweep(
+        &self,
+        sweep: &CheckedSweep,
+        shard: Shard,
+        mut visit: impl FnMut(&PointSummary),
+    ) -> Result<()> {
+        let (grid, folder) = (&sweep.grid, self.claim_for_sweep(sweep, shard)?);
+        let journal = folder.as_ref().map_or_else(|| Ok(Journal::temporary()), Folder::journal)?;
+        grid.play(shard, &Engine::new(&self.options, &journal, sweep.room))?;
+        match folder {
+            _ if shard != Shard::WHOLE => Ok(()),
+            Some(folder) => files::sweep(&folder, grid, &journal, visit),
+            None => (0..grid.points())
+                .try_for_each(|point| grid.summarise(point, &journal, |_, _, _| Ok(())).map(|summary| visit(&summary))),
+        }
+    }
+}
