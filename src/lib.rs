@@ -23,6 +23,7 @@
 //! | Read and change a scenario | [`Draft`], [`Scenario`] |
 //! | Work out its theory | [`Solution`] |
 //! | Run, stress-test, trace or sweep it | [`Runner`], [`StressTest`], [`Agent`], [`Sweep`] |
+//! | Audit a real crowd's answers | [`Audit`] |
 //! | Add a strategy of your own | [`Policy`], [`Learner`], [`Registry`], [`cli::main_with`] |
 //!
 //! # Logging
@@ -32,6 +33,7 @@
 //! gets one for each of the requester's rounds. Neither changes a result.
 
 mod actor;
+mod audit;
 pub mod cli;
 mod error;
 mod experiment;
@@ -45,6 +47,7 @@ mod scenario;
 mod text;
 mod theory;
 
+pub use audit::{Audit, AuditSummary, BonusLevel, BonusResponse, BonusSheet, GoldCheck, Signal, WorkerAudit};
 pub use error::{Error, Result};
 pub use experiment::{
     Agent, BeliefSummary, Coalition, CohortMetrics, CohortSolution, CohortSummary, Decision, Deviation, Estimate,

@@ -2,6 +2,7 @@
 //! calling [`main_with`].
 
 mod args;
+mod audit;
 mod console;
 mod example;
 mod merge;
@@ -45,6 +46,8 @@ enum Command {
     Sweep(sweep::Args),
     /// Join the shards of a sweep
     Merge(merge::Args),
+    /// Estimate accuracy and work out bonuses from a real crowd's answers
+    Audit(audit::Args),
     /// List the bundled scenarios, or print one
     Example(example::Args),
     /// Print the JSON Schema of scenario files, for an editor
@@ -93,6 +96,7 @@ fn execute(command: Command, context: &Context) -> Result<()> {
         Command::Trace(args) => trace::execute(&args, context),
         Command::Sweep(args) => sweep::execute(&args, context),
         Command::Merge(args) => merge::execute(&args, context),
+        Command::Audit(args) => audit::execute(&args),
         Command::Example(args) => example::execute(&args),
         Command::Schema => print(&format!("{:#}\n", json_schema(&context.registry))),
         Command::Completions { shell } => {

@@ -7,7 +7,7 @@ const NARROWEST: f64 = 0.5;
 /// Local linear regression with a Gaussian kernel. It assumes no shape, so it can follow accuracy
 /// that falls with the bonus as well as accuracy that rises.
 #[derive(Clone, Debug)]
-pub(super) struct Curve {
+pub(crate) struct Curve {
     values: Vec<f64>,
     bandwidth: f64,
 }

@@ -21,6 +21,7 @@ pub(crate) enum Command {
     Run,
     Stress,
     Sweep,
+    Audit,
 }
 
 impl Command {
@@ -30,6 +31,7 @@ impl Command {
             Self::Run => &["replications.csv", "workers.csv", "rounds.csv", "estimates.csv"],
             Self::Stress => &["replications.csv"],
             Self::Sweep => &["sweep.csv", "points.csv", "stress.csv"],
+            Self::Audit => &["workers.csv", "bonuses.csv", "tasks.csv"],
         }
     }
 }

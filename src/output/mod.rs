@@ -1,5 +1,6 @@
 //! Results for people and for programs: terminal tables, CSV, JSON and the HTML report.
 
+mod audit_words;
 pub(crate) mod files;
 mod folder;
 mod identity;

@@ -32,6 +32,23 @@ impl<T: Cell> Cell for Option<T> {
     }
 }
 
+/// A user's label, which is a number such as -1 or else text.
+pub(super) struct Label<'a>(pub &'a str);
+
+impl Cell for Label<'_> {
+    fn write(&self, field: &mut String) {
+        if self.0.parse().is_ok_and(f64::is_finite) { field.push_str(self.0) } else { self.0.write(field) }
+    }
+}
+
+pub(super) struct Cents(pub u64);
+
+impl Cell for Cents {
+    fn write(&self, field: &mut String) {
+        let _ = write!(field, "{}.{:02}", self.0 / 100, self.0 % 100);
+    }
+}
+
 macro_rules! plain_cells {
     ($($kind:ty),*) => {$(
         impl Cell for $kind {

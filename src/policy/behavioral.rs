@@ -28,18 +28,19 @@ impl Behavioral {
         ];
         planned::<Self>(Kind::new(Self::NAME, "An accuracy that follows the bonus, at no cost", keys))
     }
+}
 
-    fn accuracy(&self, bonus: f64) -> f64 {
-        let passed = self.points.partition_point(|point| point.0 <= bonus);
-        let (left, right) = (self.points[passed.saturating_sub(1)], self.points[passed.min(self.points.len() - 1)]);
-        if left == right { left.1 } else { left.1 + (right.1 - left.1) * (bonus - left.0) / (right.0 - left.0) }
-    }
+/// Straight lines between rising points, and flat outside them.
+pub(crate) fn interpolate(points: &[(f64, f64)], x: f64) -> f64 {
+    let passed = points.partition_point(|point| point.0 <= x);
+    let (left, right) = (points[passed.saturating_sub(1)], points[passed.min(points.len() - 1)]);
+    if left == right { left.1 } else { left.1 + (right.1 - left.1) * (x - left.0) / (right.0 - left.0) }
 }
 
 impl Plan for Behavioral {
     fn strategy(&self, situation: &Situation) -> Strategy {
         Strategy {
-            effort: EffortRule::Innate { accuracy: self.accuracy(situation.stake()), spread: self.spread },
+            effort: EffortRule::Innate { accuracy: interpolate(&self.points, situation.stake()), spread: self.spread },
             reporting: if self.flip { Reporting::Flipped } else { Reporting::Truthful },
         }
     }

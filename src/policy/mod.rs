@@ -13,7 +13,7 @@ mod threshold;
 use std::fmt;
 use std::sync::Arc;
 
-pub(crate) use behavioral::Behavioral;
+pub(crate) use behavioral::{Behavioral, interpolate};
 pub(crate) use external::External;
 use serde::Serialize;
 use serde::de::DeserializeOwned;

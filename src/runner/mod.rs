@@ -1,5 +1,6 @@
 //! The library's front door: plays experiments, and saves their results if asked to.
 
+mod audit;
 mod merge;
 mod sweep;
 
@@ -8,6 +9,7 @@ use std::ops::{Bound, RangeBounds};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub(crate) use audit::audit_identity;
 pub(crate) use merge::Shards;
 pub(crate) use sweep::CheckedSweep;
 use tokio_util::sync::CancellationToken;

@@ -1,9 +1,11 @@
 //! The result files of each command. Rows are streamed from the journal, never all held at once.
 
+mod audit;
 mod run;
 mod stress;
 mod sweep;
 
+pub(crate) use audit::audit;
 pub(crate) use run::{labels, run};
 pub(crate) use stress::stress;
 pub(crate) use sweep::sweep;

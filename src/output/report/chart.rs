@@ -54,6 +54,13 @@ impl Chart {
         self
     }
 
+    /// Adds the line on which both coordinates are equal, as far as the points reach.
+    pub fn with_diagonal(self, name: &str) -> Self {
+        let all = self.series.iter().flat_map(|series| &series.points).flat_map(|(x, y)| [*x, y.mean]);
+        let ends = [all.clone().reduce(f64::min), all.reduce(f64::max)];
+        self.with(name, Stroke::Dashed, exact(ends.into_iter().flatten().map(|end| (end, end))))
+    }
+
     pub fn with_upright(self, name: &str, x: Option<f64>) -> Self {
         self.with_rule(name, true, x)
     }

@@ -1,5 +1,6 @@
 //! report.html: one file, with inline SVG and no script.
 
+mod audit;
 mod canvas;
 mod chart;
 mod forest;
@@ -10,6 +11,7 @@ mod scale;
 mod stress;
 mod sweep;
 
+pub(super) use audit::audit_page;
 pub(super) use canvas::FIGURE_START;
 pub(super) use run::RunReport;
 pub(super) use stress::stress_page;

@@ -149,11 +149,9 @@ impl<'a> RunReport<'a> {
 
     fn estimates(&self) -> Option<Figure> {
         let workers = self.workers.as_ref()?;
-        let all = workers.iter().flat_map(|&(truth, estimate)| [truth, estimate]);
-        let diagonal = [all.clone().reduce(f64::min)?, all.reduce(f64::max)?].map(|end| (end, end));
         let chart = Chart::new("true accuracy (share of labels right)", "estimated accuracy")
             .with("one worker", Stroke::Dots, exact(workers.iter().copied()))
-            .with("a perfect estimate", Stroke::Dashed, exact(diagonal));
+            .with_diagonal("a perfect estimate");
         let caption =
             "The first replication, averaged over the bonuses tried by their samples. A large crowd is thinned evenly.";
         Figure::new("estimates", "Estimated against true accuracy", caption, chart.svg())

@@ -8,9 +8,11 @@ pub(crate) use solution::solution;
 pub(crate) use sweep::SweepText;
 pub(crate) use trace::TraceTable;
 
+use super::audit_words;
 use super::table::Table;
 use super::words::{run_story, stress_story};
 use crate::Scenario;
+use crate::audit::AuditSummary;
 use crate::experiment::{RunSummary, StressSummary};
 use crate::scenario::Example;
 use crate::text::counted;
@@ -33,6 +35,12 @@ pub(crate) fn run(scenario: &Scenario, summary: &RunSummary) -> String {
 
 pub(crate) fn stress(scenario: &Scenario, summary: &StressSummary) -> String {
     format!("{}\n\n{}\n\n{}\n", heading(scenario), Table::of_deviations(summary), stress_story(summary).join("\n"))
+}
+
+pub(crate) fn audit(summary: &AuditSummary) -> String {
+    let warnings: String = summary.warnings.iter().map(|warning| format!("Warning: {warning}\n")).collect();
+    let gap = if warnings.is_empty() { "" } else { "\n" };
+    format!("{}\n\n{}\n{gap}{warnings}", audit_words::story(summary).join("\n"), audit_words::methods(summary))
 }
 
 pub(crate) fn examples() -> String {

@@ -1,0 +1,207 @@
+//! From answers to findings.
+
+use super::agreement::{Concord, MatchRate};
+use super::answers::{Answers, majority, yes_votes};
+use super::dawid_skene::DawidSkene;
+use super::fitted::Crowd;
+use super::response::{self, FEWEST_TASKS};
+use super::{Audit, AuditSummary, BonusResponse, BonusSheet, GoldCheck, Signal, WorkerAudit, paper_accuracy, score};
+use crate::experiment::Sample;
+use crate::learner::mean_field;
+use crate::text::counted;
+use crate::{Draft, Error, Result};
+
+/// The lowest score is -1.
+const SCORE_OFFSET: f64 = 1.0;
+/// A worker's true accuracy is itself too noisy on fewer gold answers.
+pub(crate) const FEWEST_GOLD_ANSWERS: u64 = 20;
+
+/// An audit's findings, with the answers that they rest on.
+pub(crate) struct Analysis {
+    pub answers: Answers,
+    /// Dawid-Skene's, by task.
+    pub yes_probabilities: Vec<f64>,
+    pub summary: AuditSummary,
+}
+
+impl Analysis {
+    pub(super) fn of(answers: Answers, mut warnings: Vec<String>, audit: &Audit) -> Result<Self> {
+        let mut matches = MatchRate::default();
+        answers.tasks().for_each(|task| matches.add(task));
+        if matches.tasks == 0 {
+            let cure = "agreement needs tasks that several workers answered; check --task-column and --worker-column";
+            return Err(Error::input(format!("{}: no task has two answers; {cure}", audit.name_of_sources())));
+        }
+        let (accuracy, model) = (paper_accuracy(matches.estimate()), DawidSkene::fit(&answers));
+        let (workers, mean_score) = audit_workers(&answers, &model, accuracy.mean, audit.bonus);
+        let gold = check_against_gold(&answers, &model, &workers);
+
+        let mut sizes: Vec<usize> = answers.tasks().map(<[_]>::len).filter(|&size| size > 1).collect();
+        let middle = sizes.len() / 2;
+        let crowd = Crowd {
+            workers: &workers,
+            prior: model.prior,
+            answers_per_task: *sizes.select_nth_unstable(middle).1,
+            accuracy: model.right_answers.iter().sum::<f64>() / answers.len() as f64,
+            paper_accuracy: accuracy.mean,
+            payment_weight: audit.payment_weight,
+        };
+        let (levels, unresponsive) = (response::levels(&answers), Draft::from_toml(crowd.scenario(&[]))?.resolve()?);
+        let bonus_response = BonusResponse::fit(&levels, &unresponsive.world().campaign);
+        warnings.extend(cautions(&answers, &matches, &workers, levels.len(), bonus_response.as_ref()));
+
+        let with = |signal| {
+            workers.iter().filter(|worker| worker.signal == signal).map(|worker| worker.worker.clone()).collect()
+        };
+        let summary = AuditSummary {
+            answers: answers.len(),
+            workers: workers.len(),
+            tasks: answers.task_ids.len(),
+            labels: answers.label_names.clone(),
+            match_rate: matches.mean(),
+            match_rate_interval: matches.estimate(),
+            accuracy: accuracy.mean,
+            accuracy_interval: accuracy,
+            mean_score,
+            dawid_skene_accuracy: crowd.accuracy,
+            dawid_skene_prior: model.prior,
+            gold_accuracy: gold.map(|(accuracy, _)| accuracy),
+            gold: gold.map(|(_, check)| check),
+            uninformative_workers: with(Signal::Uninformative),
+            opposite_workers: with(Signal::Opposite),
+            bonus_sheet: BonusSheet {
+                bonus: audit.bonus,
+                offset: SCORE_OFFSET,
+                total_cents: workers.iter().map(|worker| worker.bonus_cents).sum(),
+            },
+            scenario: crowd.scenario(bonus_response.as_ref().map_or(&[], |response| &response.levels)),
+            bonus_response,
+            warnings,
+            by_worker: workers,
+        };
+        Ok(Self { answers, yes_probabilities: model.yes_probabilities, summary })
+    }
+}
+
+/// Each worker, and the mean score over all scored answers.
+fn audit_workers(
+    answers: &Answers,
+    model: &DawidSkene,
+    crowd_accuracy: f64,
+    bonus: f64,
+) -> (Vec<WorkerAudit>, Option<f64>) {
+    let (scores, concords) = (score::by_worker(answers, score::CROWDED), Concord::by_worker(answers));
+    let all_scores = score::Scores {
+        sum: scores.iter().map(|scores| scores.sum).sum(),
+        count: scores.iter().map(|scores| scores.count).sum(),
+    };
+    // All answers, those with a gold label, and those that match it.
+    let mut counts = vec![[0u64; 3]; answers.worker_ids.len()];
+    for answer in answers.all() {
+        let (gold, [all, checked, right]) = (answers.gold[answer.task as usize], &mut counts[answer.worker as usize]);
+        *all += 1;
+        *checked += u64::from(gold.is_some());
+        *right += u64::from(gold == Some(answer.yes));
+    }
+    let worker = |index: usize| {
+        let (scores, concord, [all, checked, right]) = (scores[index], concords[index], counts[index]);
+        WorkerAudit {
+            worker: answers.worker_ids[index].to_string(),
+            answers: all,
+            match_rate: concord.match_rate(),
+            accuracy: concord.match_rate().map(|rate| mean_field(rate, crowd_accuracy).clamp(0.0, 1.0)),
+            score: scores.mean(),
+            scored_answers: scores.count as u64,
+            bonus_cents: (100.0 * bonus * (scores.sum + SCORE_OFFSET * scores.count as f64)).round() as u64,
+            dawid_skene_accuracy: model.right_answers[index] / all as f64,
+            gold_answers: checked,
+            gold_accuracy: (checked > 0).then(|| right as f64 / checked as f64),
+            signal: concord.signal(all_scores.mean().unwrap_or(0.0)),
+        }
+    };
+    ((0..counts.len()).map(worker).collect(), all_scores.mean())
+}
+
+/// The answers' accuracy and the methods' errors; none without gold labels.
+fn check_against_gold(answers: &Answers, model: &DawidSkene, workers: &[WorkerAudit]) -> Option<(f64, GoldCheck)> {
+    let [mut tasks, mut checked, mut right, mut by_majority, mut by_model] = [0; 5];
+    for ((task, probability), gold) in answers.tasks().zip(&model.yes_probabilities).zip(&answers.gold) {
+        let Some(gold) = *gold else { continue };
+        tasks += 1;
+        checked += task.len();
+        right += if gold { yes_votes(task) } else { task.len() - yes_votes(task) };
+        by_majority += usize::from(majority(task) == gold);
+        by_model += usize::from((*probability > 0.5) == gold);
+    }
+    let error = |estimate: fn(&WorkerAudit) -> Option<f64>| {
+        let mut errors = Sample::default();
+        let measured = workers.iter().filter(|worker| worker.gold_answers >= FEWEST_GOLD_ANSWERS);
+        errors.extend(measured.filter_map(|worker| Some((estimate(worker)? - worker.gold_accuracy?).abs())));
+        errors.estimate().map(|error| error.mean)
+    };
+    let check = GoldCheck {
+        tasks: tasks as u64,
+        majority_right: by_majority as f64 / tasks as f64,
+        dawid_skene_right: by_model as f64 / tasks as f64,
+        mean_field_error: error(|worker| worker.accuracy),
+        dawid_skene_error: error(|worker| Some(worker.dawid_skene_accuracy)),
+    };
+    (tasks > 0).then(|| (right as f64 / checked as f64, check))
+}
+
+fn cautions(
+    answers: &Answers,
+    matches: &MatchRate,
+    workers: &[WorkerAudit],
+    levels: usize,
+    response: Option<&BonusResponse>,
+) -> Vec<String> {
+    let mut cautions = Vec::new();
+    let mut caution = |applies: bool, text: String| cautions.extend(applies.then_some(text));
+    let yes_share = yes_votes(answers.all()) as f64 / answers.len() as f64;
+    let commonest = yes_share.max(1.0 - yes_share);
+    caution(
+        commonest == 1.0,
+        "Every answer is the same label, so the agreement says nothing about accuracy, and every score is 0.".into(),
+    );
+    caution(
+        (0.8..1.0).contains(&commonest),
+        format!(
+            "{:.0}% of the answers are one label, so much of the agreement may be a shared bias and not accuracy.",
+            100.0 * commonest
+        ),
+    );
+    caution(
+        matches.mean() <= 0.5,
+        "The answers agree no more than coins would, so the paper's estimates are 0.5.".into(),
+    );
+    let lone_answers = answers.task_ids.len() as u64 - matches.tasks;
+    caution(lone_answers > 0, format!("The match rate leaves out {} with one answer.", counted(lone_answers, "task")));
+    let unscored = workers.iter().filter(|worker| worker.score.is_none()).count() as u64;
+    caution(
+        unscored > 0,
+        format!(
+            "No score and no bonus for {}: a score needs a peer, and another task of each.",
+            counted(unscored, "worker")
+        ),
+    );
+    let thin = (answers.bonus_levels.len() - levels) as u64;
+    caution(
+        thin > 0,
+        format!("Left out {} with under {FEWEST_TASKS} tasks that have two answers.", counted(thin, "bonus level")),
+    );
+    caution(
+        !answers.bonus_levels.is_empty() && levels < 2,
+        "Recommending a bonus takes answers under at least two.".into(),
+    );
+    if let Some(BonusResponse { recommended_bonus: best, levels }) = response {
+        let at_edge = [levels[0].bonus, levels[levels.len() - 1].bonus]
+            .iter()
+            .any(|edge| *edge > 0.0 && (best.mean - edge).abs() < 1e-9);
+        caution(
+            at_edge,
+            "The recommended bonus is at the end of those tried, so a better one may lie beyond it.".into(),
+        );
+    }
+    cautions
+}

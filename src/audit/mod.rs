@@ -1,0 +1,158 @@
+//! The paper's estimator and payment rule, on real answers.
+
+mod agreement;
+mod analysis;
+mod answers;
+mod dawid_skene;
+mod fitted;
+mod read;
+mod response;
+mod score;
+mod summary;
+
+use std::path::{Path, PathBuf};
+
+pub use agreement::Signal;
+pub(crate) use analysis::{Analysis, FEWEST_GOLD_ANSWERS};
+pub(crate) use answers::{Answer, Answers, majority, yes_votes};
+use read::{Choices, Source};
+pub use response::{BonusLevel, BonusResponse};
+pub use summary::{AuditSummary, BonusSheet, GoldCheck, WorkerAudit};
+
+use crate::experiment::Estimate;
+use crate::learner::accuracy_from_match_rate;
+use crate::{Error, Result};
+
+/// Which answers to audit, and how to read them. A column is a header, or a position from 1.
+///
+/// ```
+/// # use peerprice::{Audit, Runner};
+/// let answers = "task,worker,label\n1,ann,yes\n1,bo,yes\n2,ann,no\n2,bo,yes\n";
+/// assert_eq!(Runner::new().audit(&Audit::of_bytes(answers))?.match_rate, 0.5);
+/// # Ok::<(), peerprice::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Audit {
+    sources: Vec<Source>,
+    gold: Option<Source>,
+    choices: Choices,
+    ignored_labels: Vec<String>,
+    positive: Option<String>,
+    bonus: f64,
+    payment_weight: f64,
+}
+
+impl Audit {
+    pub(crate) const DEFAULT_BONUS: f64 = 0.1;
+    pub(crate) const DEFAULT_PAYMENT_WEIGHT: f64 = 0.2;
+
+    /// Reads these files, in CSV, TSV or JSON Lines, as one. `-` is standard input.
+    pub fn of_files(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        Self::of(paths.into_iter().map(|path| Source::at(path.into())).collect())
+    }
+
+    /// Reads the contents of such a file.
+    pub fn of_bytes(contents: impl AsRef<[u8]>) -> Self {
+        Self::of(vec![Source::Memory(contents.as_ref().into())])
+    }
+
+    fn of(sources: Vec<Source>) -> Self {
+        let (bonus, payment_weight) = (Self::DEFAULT_BONUS, Self::DEFAULT_PAYMENT_WEIGHT);
+        Self {
+            sources,
+            gold: None,
+            choices: Choices::default(),
+            ignored_labels: Vec::new(),
+            positive: None,
+            bonus,
+            payment_weight,
+        }
+    }
+
+    /// Reads gold labels from a file of tasks and their labels.
+    pub fn gold_file(self, path: impl Into<PathBuf>) -> Self {
+        Self { gold: Some(Source::at(path.into())), ..self }
+    }
+
+    /// Names the task's column. Several make up one id.
+    pub fn task_column(mut self, column: impl Into<String>) -> Self {
+        self.choices.task.push(column.into());
+        self
+    }
+
+    /// Names the worker's column.
+    pub fn worker_column(mut self, column: impl Into<String>) -> Self {
+        self.choices.worker = vec![column.into()];
+        self
+    }
+
+    /// Names the label's column. With several, each row answers several tasks.
+    pub fn label_column(mut self, column: impl Into<String>) -> Self {
+        self.choices.label.push(column.into());
+        self
+    }
+
+    /// Names the answers' column of gold labels.
+    pub fn gold_column(mut self, column: impl Into<String>) -> Self {
+        self.choices.gold = vec![column.into()];
+        self
+    }
+
+    /// Names the column of the bonus under which each answer was given.
+    pub fn bonus_column(mut self, column: impl Into<String>) -> Self {
+        self.choices.bonus = vec![column.into()];
+        self
+    }
+
+    /// Skips the answers with this label, such as "not sure".
+    pub fn ignore_label(mut self, label: impl Into<String>) -> Self {
+        self.ignored_labels.push(label.into());
+        self
+    }
+
+    /// Says which label is yes. A tied vote goes to the other.
+    pub fn positive(self, label: impl Into<String>) -> Self {
+        Self { positive: Some(label.into()), ..self }
+    }
+
+    /// Sets the bonus sheet's pay for one point of score. The default is 0.10.
+    pub fn bonus(self, bonus: f64) -> Self {
+        Self { bonus, ..self }
+    }
+
+    /// Sets the accuracy that one unit of money is worth, for recommending a bonus. The default is 0.2.
+    pub fn payment_weight(self, payment_weight: f64) -> Self {
+        Self { payment_weight, ..self }
+    }
+
+    pub(crate) fn analyse(&self) -> Result<Analysis> {
+        for (option, value) in [("--bonus", self.bonus), ("--payment-weight", self.payment_weight)] {
+            if !(0.0..=1e6).contains(&value) {
+                return Err(Error::input(format!("{option} {value} is out of range; choose a number from 0 to 1e6")));
+            }
+        }
+        let (answers, warnings) = read::read(self)?;
+        Analysis::of(answers, warnings, self)
+    }
+
+    /// The files that it reads.
+    pub(crate) fn inputs(&self) -> Vec<&Path> {
+        self.sources.iter().chain(&self.gold).filter_map(Source::path).collect()
+    }
+
+    fn name_of_sources(&self) -> String {
+        let names: Vec<String> = self.sources.iter().take(5).map(Source::name).collect();
+        names.join(", ") + if self.sources.len() > 5 { ", ..." } else { "" }
+    }
+}
+
+/// The paper's estimate rises with the match rate, so the interval's ends carry over.
+fn paper_accuracy(match_rate: Estimate) -> Estimate {
+    let Estimate { mean, ci_low, ci_high } = match_rate;
+    Estimate {
+        mean: accuracy_from_match_rate(mean),
+        ci_low: ci_low.map(accuracy_from_match_rate),
+        ci_high: ci_high.map(accuracy_from_match_rate),
+    }
+}

@@ -1,0 +1,125 @@
+//! Accuracy against the bonus, for answers that were given under several.
+
+use serde::{Deserialize, Serialize};
+use statrs::distribution::{ContinuousCDF, Normal};
+
+use super::agreement::MatchRate;
+use super::answers::Answers;
+use super::paper_accuracy;
+use crate::experiment::Estimate;
+use crate::game::{Actor, Address, Purpose};
+use crate::learner::{Campaign, Curve, accuracy_from_match_rate};
+use crate::policy::interpolate;
+use crate::theory::maximise;
+
+/// A level with fewer tasks that two workers answered is too noisy to use.
+pub(super) const FEWEST_TASKS: u64 = 20;
+/// Smoothing may move a level's match rate by at most this many standard errors.
+const MOST_SMOOTHING: f64 = 1.5;
+const RESAMPLES: usize = 200;
+
+/// How the crowd responded to the bonus, and what to offer next.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BonusResponse {
+    /// The bonus with the best estimated utility among and between the levels. Its interval holds
+    /// the best bonus in 95% of resamples of the levels' match rates.
+    pub recommended_bonus: Estimate,
+    /// The levels, by rising bonus.
+    pub levels: Vec<BonusLevel>,
+}
+
+/// The answers given under one bonus.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BonusLevel {
+    /// The bonus.
+    pub bonus: f64,
+    /// How many tasks had two or more answers under it.
+    pub tasks: u64,
+    /// The paper's estimate from this level alone.
+    pub accuracy: Estimate,
+    /// The accuracy on the smooth curve through all levels.
+    pub fitted_accuracy: f64,
+    /// The requester's utility a task at that accuracy.
+    pub utility: f64,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Level {
+    bonus: f64,
+    matches: MatchRate,
+    answers: f64,
+    yes: f64,
+}
+
+/// The levels with enough tasks, by rising bonus. Answers match only within a level.
+pub(super) fn levels(answers: &Answers) -> Vec<Level> {
+    let mut levels: Vec<Level> =
+        answers.bonus_levels.iter().map(|&bonus| Level { bonus, ..Level::default() }).collect();
+    let mut sorted = Vec::new();
+    for task in answers.tasks().filter(|_| !answers.bonus_levels.is_empty()) {
+        task.clone_into(&mut sorted);
+        sorted.sort_unstable_by_key(|answer| answer.level);
+        for part in sorted.chunk_by(|one, other| one.level == other.level) {
+            let Some(level) = part[0].level.map(|level| &mut levels[usize::from(level)]) else { continue };
+            level.matches.add(part);
+            level.answers += part.len() as f64;
+            level.yes += super::answers::yes_votes(part) as f64;
+        }
+    }
+    levels.retain(|level| level.matches.tasks >= FEWEST_TASKS);
+    levels.sort_by(|one, other| one.bonus.total_cmp(&other.bonus));
+    levels
+}
+
+impl BonusResponse {
+    /// None with fewer than two levels. `campaign` says what the requester wants.
+    pub(super) fn fit(levels: &[Level], campaign: &Campaign) -> Option<Self> {
+        let [lowest, .., highest] = levels else { return None };
+        let against_bonus = |values: Vec<f64>| levels.iter().map(|level| level.bonus).zip(values).collect::<Vec<_>>();
+        let mean_reports = against_bonus(levels.iter().map(|level| 2.0 * level.yes / level.answers - 1.0).collect());
+        let smooth = |rates: Vec<f64>| {
+            let curve = Curve::fit(rates.clone());
+            let fitted = levels.iter().zip(rates).zip(0..).map(|((level, rate), place)| {
+                let leeway = MOST_SMOOTHING * level.matches.standard_error();
+                curve.at(place.into()).clamp(rate - leeway, rate + leeway).min(1.0)
+            });
+            against_bonus(fitted.collect())
+        };
+        let utility = |rates: &[(f64, f64)], bonus| {
+            campaign.assess(bonus, 0, interpolate(rates, bonus), interpolate(&mean_reports, bonus)).utility
+        };
+        let best = |rates: &[(f64, f64)]| {
+            let landmarks: Vec<f64> = levels.iter().map(|level| level.bonus - lowest.bonus).collect();
+            lowest.bonus
+                + maximise(highest.bonus - lowest.bonus, &landmarks, |above| utility(rates, lowest.bonus + above)).bonus
+        };
+
+        let rates = smooth(levels.iter().map(|level| level.matches.mean()).collect());
+        let mut coins = Address { seed: 0, replication: 0 }.stream(Actor::Requester, Purpose::OwnCoins);
+        let mut resample = |level: &Level| {
+            level.matches.mean() + Normal::standard().inverse_cdf(coins.uniform()) * level.matches.standard_error()
+        };
+        let mut choices: Vec<f64> =
+            (0..RESAMPLES).map(|_| best(&smooth(levels.iter().map(&mut resample).collect()))).collect();
+        choices.sort_by(f64::total_cmp);
+        let (mean, tail) = (best(&rates), RESAMPLES / 40);
+
+        let describe = |(level, &(bonus, rate)): (&Level, &(f64, f64))| BonusLevel {
+            bonus,
+            tasks: level.matches.tasks,
+            accuracy: paper_accuracy(level.matches.estimate()),
+            fitted_accuracy: accuracy_from_match_rate(rate),
+            utility: utility(&rates, bonus),
+        };
+        Some(Self {
+            recommended_bonus: Estimate {
+                mean,
+                ci_low: Some(choices[tail].min(mean)),
+                ci_high: Some(choices[RESAMPLES - 1 - tail].max(mean)),
+            },
+            levels: levels.iter().zip(&rates).map(describe).collect(),
+        })
+    }
+}

@@ -1,0 +1,110 @@
+//! What an audit finds.
+
+use serde::{Deserialize, Serialize};
+
+use super::{BonusResponse, Signal};
+use crate::experiment::Estimate;
+
+/// What an audit found. Less its workers and its scenario, it is what `summary.json` holds.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct AuditSummary {
+    /// How many answers were used.
+    pub answers: usize,
+    /// How many workers gave them.
+    pub workers: usize,
+    /// How many tasks they are on.
+    pub tasks: usize,
+    /// What no and yes are called. One is empty if it never occurs.
+    pub labels: [String; 2],
+    /// The mean over answers of the share of the task's other answers that agree.
+    pub match_rate: f64,
+    /// The same with its interval, which takes the tasks as a sample and the workers as given.
+    pub match_rate_interval: Estimate,
+    /// The paper's estimate of the crowd's accuracy. It runs high if workers err together.
+    pub accuracy: f64,
+    /// The same with its interval, which does not cover that bias.
+    pub accuracy_interval: Estimate,
+    /// The mean DG13 score of the answers that have one.
+    pub mean_score: Option<f64>,
+    /// Dawid-Skene's estimate of the share of answers that are right.
+    pub dawid_skene_accuracy: f64,
+    /// Dawid-Skene's estimate of the share of tasks that are yes.
+    pub dawid_skene_prior: f64,
+    /// The share of answers that are right, on the tasks with a gold label.
+    pub gold_accuracy: Option<f64>,
+    /// How each method fares against the gold labels.
+    pub gold: Option<GoldCheck>,
+    /// The workers whose answers carry no information.
+    pub uninformative_workers: Vec<String>,
+    /// The workers whose answers run opposite to the others'.
+    pub opposite_workers: Vec<String>,
+    /// What the bonus sheet comes to.
+    pub bonus_sheet: BonusSheet,
+    /// Accuracy against the bonus, if the answers were given under several.
+    pub bonus_response: Option<BonusResponse>,
+    /// What was skipped, and what to beware of.
+    pub warnings: Vec<String>,
+    /// Each worker, in order of appearance.
+    #[serde(skip)]
+    pub by_worker: Vec<WorkerAudit>,
+    /// A scenario file with a crowd like this one.
+    #[serde(skip)]
+    pub scenario: String,
+}
+
+/// One worker. What needs a peer, a second task or a gold label is none without it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct WorkerAudit {
+    /// Its id in the file.
+    pub worker: String,
+    /// How many answers it gave.
+    pub answers: u64,
+    /// The mean share of its peers who agree with it.
+    pub match_rate: Option<f64>,
+    /// The paper's mean-field estimate of its accuracy, within 0 and 1.
+    pub accuracy: Option<f64>,
+    /// The mean DG13 score of its scored answers.
+    pub score: Option<f64>,
+    /// How many of its answers have a score.
+    pub scored_answers: u64,
+    /// What the bonus sheet pays it.
+    pub bonus_cents: u64,
+    /// Dawid-Skene's estimate of its accuracy.
+    pub dawid_skene_accuracy: f64,
+    /// How many of its answers have a gold label.
+    pub gold_answers: u64,
+    /// The share of those that are right.
+    pub gold_accuracy: Option<f64>,
+    /// Whether its answers follow the others'.
+    pub signal: Signal,
+}
+
+/// The true errors, on the tasks with a gold label.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct GoldCheck {
+    /// How many tasks have one.
+    pub tasks: u64,
+    /// The share of them on which the majority is right. A tie goes to no.
+    pub majority_right: f64,
+    /// The share on which Dawid-Skene's label is right.
+    pub dawid_skene_right: f64,
+    /// The mean absolute error of the paper's estimate, over workers with 20 or more gold answers.
+    pub mean_field_error: Option<f64>,
+    /// The same for Dawid-Skene's.
+    pub dawid_skene_error: Option<f64>,
+}
+
+/// Each scored answer earns `bonus * (score + offset)`, and each worker's sum is rounded to a cent.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BonusSheet {
+    /// The pay for one point of score, `B`.
+    pub bonus: f64,
+    /// Added to every score, so that no pay is negative. It depends on no answer, and so changes no incentive.
+    pub offset: f64,
+    /// The sum over the workers.
+    pub total_cents: u64,
+}

@@ -1,0 +1,79 @@
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+
+use super::args::OutArgs;
+use super::console::print_results;
+use crate::output::terminal;
+use crate::runner::audit_identity;
+use crate::{Audit, Error, Result, Runner};
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// Files of answers in CSV, TSV or JSON Lines; `-`, or no file, reads standard input
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// A file of tasks and their gold labels
+    #[arg(long, value_name = "FILE")]
+    gold: Option<PathBuf>,
+    /// The bonus sheet's pay for one point of score
+    #[arg(long, value_name = "B", default_value_t = Audit::DEFAULT_BONUS, allow_negative_numbers = true)]
+    bonus: f64,
+    /// The accuracy that one unit of money is worth, for recommending a bonus
+    #[arg(long, value_name = "ETA", default_value_t = Audit::DEFAULT_PAYMENT_WEIGHT, allow_negative_numbers = true)]
+    payment_weight: f64,
+    /// Skip the answers with this label; may be repeated
+    #[arg(long, value_name = "LABEL", allow_hyphen_values = true)]
+    ignore_label: Vec<String>,
+    /// The label that means yes; a tied vote goes to the other [default: guessed]
+    #[arg(long, value_name = "LABEL", allow_hyphen_values = true)]
+    positive: Option<String>,
+    #[command(flatten)]
+    columns: ColumnArgs,
+    #[command(flatten)]
+    out: OutArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Columns (a header, or a position from 1; found by name if left out)")]
+struct ColumnArgs {
+    /// The task; if repeated, the columns make up one id
+    #[arg(long, value_name = "C")]
+    task_column: Vec<String>,
+    /// The worker
+    #[arg(long, value_name = "C")]
+    worker_column: Option<String>,
+    /// The label; if repeated, each row answers several tasks
+    #[arg(long, value_name = "C")]
+    label_column: Vec<String>,
+    /// The gold label
+    #[arg(long, value_name = "C")]
+    gold_column: Option<String>,
+    /// The bonus under which the answer was given
+    #[arg(long, value_name = "C")]
+    bonus_column: Option<String>,
+}
+
+pub(super) fn execute(args: &Args) -> Result<()> {
+    let audit = match args.files.as_slice() {
+        [] if io::stdin().is_terminal() => {
+            return Err(Error::input("there are no answers to audit; name a file, or pipe one in"));
+        }
+        [] => Audit::of_files(["-"]),
+        files => Audit::of_files(files),
+    };
+    let audit = args.gold.iter().fold(audit.bonus(args.bonus).payment_weight(args.payment_weight), Audit::gold_file);
+    let audit = args.ignore_label.iter().fold(audit, Audit::ignore_label);
+    let audit = args.positive.iter().fold(audit, Audit::positive);
+    let audit = args.columns.task_column.iter().fold(audit, Audit::task_column);
+    let audit = args.columns.worker_column.iter().fold(audit, Audit::worker_column);
+    let audit = args.columns.label_column.iter().fold(audit, Audit::label_column);
+    let audit = args.columns.gold_column.iter().fold(audit, Audit::gold_column);
+    let audit = args.columns.bonus_column.iter().fold(audit, Audit::bonus_column);
+
+    let (analysis, inputs) = (audit.analyse()?, audit.inputs());
+    let identity = audit_identity(&analysis);
+    let name = inputs.first().and_then(|file| file.file_stem()).map_or("answers".into(), |stem| stem.to_string_lossy());
+    let folder = args.out.folder(&identity, &name);
+    Runner::new().out(&folder).force(args.out.force).save_audit(&analysis, &identity, &inputs)?;
+    print_results(&folder, args.out.json, || terminal::audit(&analysis.summary))
+}
