@@ -25,7 +25,7 @@ pub(super) fn story(summary: &AuditSummary) -> Vec<String> {
         "and it can be much worse where workers share a bias.".into(),
     ];
     for (workers, fault) in [
-        (&summary.uninformative_workers, "carry no information"),
+        (&summary.uninformative_workers, "carry no detectable information"),
         (&summary.opposite_workers, "run opposite to the others'"),
     ] {
         let named: Vec<_> = workers.iter().take(MOST_WORKERS_NAMED).map(|worker| shorten(worker, 24)).collect();

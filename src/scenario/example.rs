@@ -14,7 +14,28 @@ macro_rules! bundle {
 }
 
 impl Example {
-    pub const ALL: &[Self] = bundle!["paper.toml", "mixed.toml", "measured-crowd.toml", "speed.toml",];
+    pub const ALL: &[Self] = bundle![
+        "paper.toml",
+        "mixed.toml",
+        "measured-crowd.toml",
+        "speed.toml",
+        "equilibria.toml",
+        "agreement.toml",
+        "no-effort.toml",
+        "parity.toml",
+        "manipulation.toml",
+        "feedback.toml",
+        "cartel.toml",
+        "shared-signal.toml",
+        "literal-pay.toml",
+        "adaptive.toml",
+        "spot-checks.toml",
+        "steering.toml",
+        "horizon.toml",
+        "colluders.toml",
+        "external.toml",
+        "worker.py",
+    ];
 
     pub fn find(name: &str) -> Result<Self> {
         Self::ALL.iter().copied().find(|example| example.name() == name || example.file == name).ok_or_else(|| {
