@@ -100,7 +100,7 @@ impl Referee {
         self.deals.resize_with(self.deals.len().max(rounds), Deal::default);
         let mut deals = self.deals.iter_mut();
         for (index, sitting) in agenda.iter().enumerate() {
-            let layout = &self.layouts[usize::from(sitting.pair.is_some())];
+            let layout = sitting.layout(&self.layouts);
             self.sheet.reshape(sitting.rounds, layout);
             for column in 0..layout.seats() {
                 self.roster.call(sitting.member(column), index);
@@ -124,7 +124,7 @@ impl Referee {
         let deals = std::mem::take(&mut self.deals);
         let mut remaining = deals.iter();
         for sitting in agenda {
-            let layout = &self.layouts[usize::from(sitting.pair.is_some())];
+            let layout = sitting.layout(&self.layouts);
             self.sheet.reshape(sitting.rounds, layout);
             for column in 0..layout.seats() {
                 self.sheet.take_in(column, &mut self.roster.envelope(sitting.member(column)).hands);
@@ -137,57 +137,71 @@ impl Referee {
     }
 
     fn settle_round(&mut self, sitting: &Sitting, round_in_sitting: usize, deal: &Deal) {
-        let Self { roster, scorer, books, replication, group, .. } = self;
-        let (rules, round) = (replication.world.rules(), sitting.first_round + round_in_sitting as u64);
-        let layout = &self.layouts[usize::from(sitting.pair.is_some())];
-        let pay_rate = sitting.terms.pay_rate(rules);
+        let layout = sitting.layout(&self.layouts);
+        let pay_rate = sitting.terms.pay_rate(self.replication.world.rules());
+        self.books.enter(sitting, self.scorer.score(layout, deal, &self.sheet, round_in_sitting, pay_rate));
+        let earned = self.books.earned.as_mut_slice();
+        sitting.seated(deal).zip(self.scorer.bonuses(pay_rate)).for_each(|(member, bonus)| earned[member] += bonus);
 
-        books.enter(sitting, scorer.score(layout, deal, &self.sheet, round_in_sitting, pay_rate));
-        for (member, bonus) in sitting.seated(deal).zip(scorer.bonuses(pay_rate)) {
-            books.earned[member] += bonus;
-        }
-
+        let round = sitting.first_round + round_in_sitting as u64;
         if sitting.observed {
-            let mut reports =
-                RoundReports { round, group: *group, bonus: sitting.terms.bonus, ..RoundReports::default() };
-            if replication.world.campaign.estimator.is_per_worker() {
-                let unmatched =
-                    |member: usize| WorkerMatches { worker: roster.members[member].worker, pairs: 0, matches: 0 };
-                reports.workers = sitting.seated(deal).map(unmatched).collect();
-            }
-            scorer.count_reports(layout, &mut reports);
-            self.observed.push(reports);
+            self.count_reports(sitting, round, deal);
         }
-
         if self.round_by_round {
-            for (seat, member) in sitting.seated(deal).enumerate() {
-                if roster.members[member].wants_payments {
-                    let pay = |position| sitting.terms.payment(rules, scorer.task_score(layout, seat, position));
-                    roster.envelope(member).payments.extend((0..layout.positions()).map(pay));
-                }
+            self.write_pay_slips(sitting, deal);
+        }
+        if self.anyone_watched {
+            self.explain(sitting, round, deal);
+        }
+    }
+
+    /// Counts the round just scored, for the requester.
+    fn count_reports(&mut self, sitting: &Sitting, round: u64, deal: &Deal) {
+        let mut reports = RoundReports { round, group: self.group, bonus: sitting.terms.bonus, ..Default::default() };
+        if self.replication.world.campaign.estimator.is_per_worker() {
+            let workers = sitting.seated(deal).map(|member| self.roster.members[member].worker);
+            reports.workers = workers.map(|worker| WorkerMatches { worker, pairs: 0, matches: 0 }).collect();
+        }
+        self.scorer.count_reports(sitting.layout(&self.layouts), &mut reports);
+        self.observed.push(reports);
+    }
+
+    /// Puts the pay for the round just scored in the envelopes of those who want to know it.
+    fn write_pay_slips(&mut self, sitting: &Sitting, deal: &Deal) {
+        let (layout, rules) = (sitting.layout(&self.layouts), self.replication.world.rules());
+        for (seat, member) in sitting.seated(deal).enumerate() {
+            if self.roster.members[member].wants_payments {
+                let pay = |position| sitting.terms.payment(rules, self.scorer.task_score(layout, seat, position));
+                self.roster.envelope(member).payments.extend((0..layout.positions()).map(pay));
             }
         }
+    }
 
-        if self.anyone_watched {
-            for (seat, member) in sitting.seated(deal).enumerate() {
-                for _ in 0..layout.positions() {
-                    let Some(attempt) = &roster.envelope(member).attempts.pop() else { break };
-                    let Some(span) =
-                        roster.members[member].watched.as_ref().filter(|_| round >= replication.watch.first_round)
-                    else {
-                        continue;
-                    };
-                    let worker_in = |seat: usize| roster.members[sitting.member(deal.seating()[seat] as usize)].worker;
-                    let receipt = scorer.receipt(layout, deal, seat, attempt.position);
-                    let (worker, peer) = (worker_in(seat), receipt.peer_seat.map(worker_in));
-                    TaskEvent { round, worker, group: *group, sitting, attempt, receipt, peer }.emit(span, rules);
-                }
+    /// Emits an event for each task of each watched worker in the round just scored.
+    fn explain(&mut self, sitting: &Sitting, round: u64, deal: &Deal) {
+        let Self { roster, scorer, replication, group, .. } = self;
+        let layout = sitting.layout(&self.layouts);
+        for (seat, member) in sitting.seated(deal).enumerate() {
+            for _ in 0..layout.positions() {
+                let Some(attempt) = &roster.envelope(member).attempts.pop() else { break };
+                let is_shown = round >= replication.watch.first_round;
+                let Some(span) = roster.members[member].watched.as_ref().filter(|_| is_shown) else { continue };
+                let worker_in = |seat: usize| roster.members[sitting.member(deal.seating()[seat] as usize)].worker;
+                let receipt = scorer.receipt(layout, deal, seat, attempt.position);
+                let (worker, peer) = (worker_in(seat), receipt.peer_seat.map(worker_in));
+                let event = TaskEvent { round, worker, group: *group, sitting, attempt, receipt, peer };
+                event.emit(span, replication.world.rules());
             }
         }
     }
 }
 
 impl Sitting {
+    #[inline]
+    fn layout<'a>(&self, [whole_crowd, pair]: &'a [Layout; 2]) -> &'a Layout {
+        if self.pair.is_some() { pair } else { whole_crowd }
+    }
+
     /// The member whose hands are in this column of the sheet.
     #[inline]
     fn member(&self, column: usize) -> usize {

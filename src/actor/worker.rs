@@ -37,6 +37,7 @@ pub(super) struct Workbench {
     round: u64,
     replication: Arc<Replication>,
     desk: Desk,
+    /// By position.
     attempts: Vec<Attempt>,
     tasks: Vec<Task>,
     /// The positions of the last round's tasks, in the order in which they were shown.
@@ -102,7 +103,7 @@ impl Workbench {
                 continue;
             }
             for _ in 0..sitting.rounds {
-                self.desk.open(hands, tasks, &mut self.attempts);
+                self.desk.open(hands, tasks, &mut self.attempts, &mut self.shown);
                 self.attempts.iter_mut().for_each(|attempt| self.desk.follow(routine, attempt));
                 self.hand_in(hands, notes);
             }
@@ -117,12 +118,14 @@ impl Workbench {
         for (round, sitting) in attended(agenda, attends).flat_map(rounds) {
             let offer = self.open(round, sitting, hands);
             policy.offer(&offer, &self.tasks, self.desk.coins());
-            for attempt in &mut self.attempts {
+            for &position in &self.shown {
+                let attempt = &mut self.attempts[position];
                 let effort = policy.effort(&offer, &attempt.task, self.desk.coins());
                 self.desk.observe(attempt, effort);
             }
             let threshold = policy.threshold();
-            for attempt in &mut self.attempts {
+            for &position in &self.shown {
+                let attempt = &mut self.attempts[position];
                 attempt.threshold = threshold;
                 attempt.report = policy.report(&attempt.task, attempt.signal, self.desk.coins());
             }
@@ -139,10 +142,10 @@ impl Workbench {
         for (round, sitting) in rounds {
             let offer = self.open(round, sitting, hands);
             let efforts = remote.efforts(&offer, &self.tasks).await?;
-            let observe = |(attempt, effort)| self.desk.observe(attempt, effort);
-            let signals: Vec<_> = self.attempts.iter_mut().zip(efforts).map(observe).collect();
+            let observe = |(&position, effort): (&usize, _)| self.desk.observe(&mut self.attempts[position], effort);
+            let signals: Vec<_> = self.shown.iter().zip(efforts).map(observe).collect();
             let reports = remote.reports(round, &signals).await?;
-            self.attempts.iter_mut().zip(reports).for_each(|(attempt, report)| attempt.report = report);
+            self.shown.iter().zip(reports).for_each(|(&position, report)| self.attempts[position].report = report);
             self.hand_in(hands, notes);
         }
         Ok(())
@@ -162,19 +165,17 @@ impl Workbench {
     fn open(&mut self, round: u64, sitting: &Sitting, hands: &Hands) -> Offer {
         let rules = self.replication.world.rules();
         self.round = round;
-        self.desk.open(hands, sitting.terms.tasks_per_worker(rules), &mut self.attempts);
+        self.desk.open(hands, sitting.terms.tasks_per_worker(rules), &mut self.attempts, &mut self.shown);
         self.tasks.clear();
-        self.tasks.extend(self.attempts.iter().map(|attempt| attempt.task));
-        self.shown.clear();
-        self.shown.extend(self.attempts.iter().map(|attempt| attempt.position));
+        self.tasks.extend(self.shown.iter().map(|&position| self.attempts[position].task));
         sitting.terms.offer(round, rules)
     }
 
     fn hand_in(&mut self, hands: &mut Hands, notes: &mut Vec<Attempt>) {
         if self.watched {
-            notes.extend_from_slice(&self.attempts);
+            notes.extend(self.shown.iter().map(|&position| self.attempts[position]));
         }
-        self.desk.hand_in(hands, &mut self.attempts);
+        self.desk.hand_in(hands, &self.attempts);
     }
 }
 

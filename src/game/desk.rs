@@ -1,17 +1,20 @@
 use std::hint::select_unpredictable;
+use std::iter::zip;
 
 use rand::RngCore;
 use serde::{Deserialize, Serialize};
 
 use super::cost::CostSampler;
-use super::hands::bytes_for;
+use super::purse::Purse;
+use super::hands::{bytes_for, pack_eight};
 use super::stream::Chance;
 use super::{
     Ability, Actor, Address, Coins, Effort, EffortRule, Hands, Label, Purpose, Reporting, Routine, Task, logistic,
 };
 
 /// How many tasks' random words are drawn at once. No round may have more tasks.
-const BATCH: usize = 1024;
+const LARGE_BATCH: usize = 1024;
+const SMALL_BATCH: usize = 128;
 
 /// What one worker has done so far.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -66,12 +69,21 @@ pub(crate) struct Desk {
     /// Boxed and made on demand, since most workers of a large crowd never need them.
     private: Option<Box<PrivateStreams>>,
     record: WorkRecord,
+    purse: Purse,
 }
 
 #[derive(Debug)]
 struct PrivateStreams {
     presentation: Coins,
     own: Coins,
+}
+
+impl PrivateStreams {
+    #[cold]
+    fn new(address: Address, worker: u32) -> Box<Self> {
+        let stream = |purpose| address.stream(Actor::Worker(worker), purpose);
+        Box::new(Self { presentation: stream(Purpose::Presentation), own: stream(Purpose::OwnCoins) })
+    }
 }
 
 impl Desk {
@@ -87,27 +99,28 @@ impl Desk {
             draws: address.stream(Actor::Worker(worker), Purpose::CostsAndSignals),
             private: None,
             record: WorkRecord::default(),
+            purse: Purse::new(ability.cost.sampler()),
         }
     }
 
     pub fn record(&self) -> WorkRecord {
-        self.record
+        WorkRecord { cost: self.purse.spent(), ..self.record }
     }
 
     /// The policy's own random stream.
+    #[inline]
     pub fn coins(&mut self) -> &mut Coins {
         &mut self.private().own
     }
 
+    #[inline]
     fn private(&mut self) -> &mut PrivateStreams {
-        let stream = |purpose| self.address.stream(Actor::Worker(self.worker), purpose);
-        self.private.get_or_insert_with(|| {
-            Box::new(PrivateStreams { presentation: stream(Purpose::Presentation), own: stream(Purpose::OwnCoins) })
-        })
+        self.private.get_or_insert_with(|| PrivateStreams::new(self.address, self.worker))
     }
 
-    /// Lays out the next round's tasks in a random order, so that their order says nothing.
-    pub fn open(&mut self, hands: &Hands, tasks: usize, attempts: &mut Vec<Attempt>) {
+    /// Lays out the next round's tasks by position, and draws the `order` in which to show them, so
+    /// that it says nothing of which are scored.
+    pub fn open(&mut self, hands: &Hands, tasks: usize, attempts: &mut Vec<Attempt>, order: &mut Vec<usize>) {
         attempts.clear();
         for position in 0..tasks {
             let (truth, marks) = hands.peek(position);
@@ -126,10 +139,13 @@ impl Desk {
                 shared_luck: marks.shared_luck,
             });
         }
-        self.private().presentation.shuffle(attempts);
+        order.clear();
+        order.extend(0..tasks);
+        self.private().presentation.shuffle(order);
     }
 
     /// Looks at a task with the given effort, and returns what the worker sees.
+    #[inline]
     pub fn observe(&self, attempt: &mut Attempt, effort: Effort) -> Label {
         attempt.effort = effort;
         let right = select_unpredictable(effort == Effort::High, self.right_if_high, self.right_if_low);
@@ -159,27 +175,23 @@ impl Desk {
         };
     }
 
-    /// Writes a round's reports into the hands, and leaves `attempts` in no useful order.
-    pub fn hand_in(&mut self, hands: &mut Hands, attempts: &mut [Attempt]) {
-        // Costs are summed by position, as in `follow_in_bulk`, so both round alike.
-        attempts.sort_unstable_by_key(|attempt| attempt.position);
+    /// Writes a round's reports into the hands.
+    pub fn hand_in(&mut self, hands: &mut Hands, attempts: &[Attempt]) {
         let bytes = hands.advance(1, attempts.len());
         bytes.fill(0);
         for attempt in attempts {
-            let high = attempt.effort == Effort::High;
             bytes[attempt.position / 8] |= u8::from(attempt.report == Label::Yes) << (attempt.position % 8);
             self.record.tasks += 1;
-            self.record.high_effort += u64::from(high);
+            self.record.high_effort += u64::from(attempt.effort == Effort::High);
             self.record.correct += u64::from(attempt.report == attempt.truth);
-            self.record.cost += attempt.cost_paid();
-        }
+            }
+        self.purse.pay(attempts.iter().map(|attempt| (attempt.cost_word, attempt.effort == Effort::High)));
     }
 
     /// Plays many rounds as [`Self::follow`] would, without opening the tasks one by one.
     ///
     /// Does nothing and returns false if the routine needs ids, coins or the shared signal.
     pub fn follow_in_bulk(&mut self, routine: &Routine, hands: &mut Hands, rounds: usize, tasks: usize) -> bool {
-        // A report is `signal & keep ^ invert`.
         let (keep, invert) = match (routine.strategy.effort, routine.strategy.reporting) {
             (EffortRule::Logistic { .. }, _) => return false,
             (_, Reporting::Truthful) => (u8::MAX, 0),
@@ -188,37 +200,54 @@ impl Desk {
             (_, Reporting::Constant(Label::No)) => (0, 0),
             _ => return false,
         };
-        let innate = routine.strategy.effort.innate_accuracy(self.rank);
-        let right_if_low = innate.map_or(self.right_if_low, Chance::new);
-
-        let mut words = [[0; 2]; BATCH];
-        let mut paid_words = [0; BATCH];
-        let width = bytes_for(tasks);
-        for batch in hands.advance(rounds, tasks).chunks_mut(BATCH / tasks * width) {
-            let words = &mut words[..batch.len() / width * tasks];
-            self.draws.fill(words.as_flattened_mut());
-            let (mut paid, mut wrong) = (0, 0);
-            for (hand, words) in batch.chunks_exact_mut(width).zip(words.chunks_exact(tasks)) {
-                for (byte, words) in hand.iter_mut().zip(words.chunks(8)) {
-                    let mut errors = 0u8;
-                    for (bit, &[cost_word, luck]) in words.iter().enumerate() {
-                        let high = routine.affordable.hits(cost_word);
-                        let right = select_unpredictable(high, self.right_if_high, right_if_low);
-                        errors |= u8::from(!right.hits(luck)) << bit;
-                        paid_words[paid % BATCH] = cost_word;
-                        paid += usize::from(high);
-                    }
-                    let reports = ((*byte ^ errors) & keep ^ invert) & (u8::MAX >> (8 - words.len()));
-                    wrong += u64::from((reports ^ *byte).count_ones());
-                    *byte = reports;
-                }
-            }
-            self.record.tasks += words.len() as u64;
-            self.record.correct += words.len() as u64 - wrong;
-            self.record.high_effort += paid as u64;
-            self.record.cost =
-                paid_words[..paid].iter().fold(self.record.cost, |sum, &word| sum + self.costs.cost(word));
+        let (bytes, report) = (hands.advance(rounds, tasks), move |signals: u8| signals & keep ^ invert);
+        // Clearing room for a large batch would take longer than playing a small one.
+        if rounds * tasks <= SMALL_BATCH {
+            self.follow_in_batches::<SMALL_BATCH>(routine, bytes, tasks, report);
+        } else {
+            self.follow_in_batches::<LARGE_BATCH>(routine, bytes, tasks, report);
         }
         true
+    }
+
+    /// Each step is a loop of its own, simple enough for the compiler to vectorise or unroll.
+    fn follow_in_batches<const BATCH: usize>(
+        &mut self,
+        routine: &Routine,
+        bytes: &mut [u8],
+        tasks: usize,
+        report: impl Fn(u8) -> u8,
+    ) {
+        let (affordable, right_if_high) = (routine.affordable, self.right_if_high);
+        let right_if_low = routine.strategy.effort.innate_accuracy(self.rank).map_or(self.right_if_low, Chance::new);
+        let (mut words, mut truths, mut misread) = ([[0; 2]; BATCH], [0; BATCH], [[0; BATCH]; 2]);
+        // Twice as long as a batch, so that eight flags can be read from anywhere in one.
+        let misread = misread.as_flattened_mut();
+        let width = bytes_for(tasks);
+
+        for batch in bytes.chunks_mut(BATCH / tasks * width) {
+            let words = &mut words[..batch.len() / width * tasks];
+            self.draws.fill(words.as_flattened_mut());
+            let mut high_efforts = 0;
+            for (misread, &[cost_word, luck]) in zip(&mut *misread, &*words) {
+                let high = affordable.hits(cost_word);
+                *misread = u8::from(high & !right_if_high.hits(luck) | !high & !right_if_low.hits(luck));
+                high_efforts += u32::from(high);
+            }
+
+            truths[..batch.len()].copy_from_slice(batch);
+            for byte in 0..width {
+                let mask = u8::MAX >> (8 * byte + 8).saturating_sub(tasks);
+                for (hand, first_task) in zip(batch.chunks_exact_mut(width), (8 * byte..).step_by(tasks)) {
+                    hand[byte] = report(hand[byte] ^ pack_eight(&misread[first_task..])) & mask;
+                }
+            }
+            let wrong: u32 = zip(&*batch, &truths).map(|(reports, truths)| (reports ^ truths).count_ones()).sum();
+
+            self.purse.pay(words.iter().map(|&[cost_word, _]| (cost_word, affordable.hits(cost_word))));
+            self.record.tasks += words.len() as u64;
+            self.record.correct += words.len() as u64 - u64::from(wrong);
+            self.record.high_effort += u64::from(high_efforts);
+        }
     }
 }

@@ -56,6 +56,15 @@ pub(super) fn bytes_for(tasks: usize) -> usize {
     tasks.div_ceil(8)
 }
 
+/// The first eight of some flags, each 0 or 1, as the bits of a byte.
+#[inline]
+pub(super) fn pack_eight(flags: &[u8]) -> u8 {
+    // One multiplication shifts the lowest bit of every byte into the top byte.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let eight = flags.first_chunk().expect("the flags are padded");
+    (u64::from_le_bytes(*eight).wrapping_mul(GATHER) >> 56) as u8
+}
+
 /// The hands of everyone at work in some rounds: a row for each byte, a column for each worker.
 ///
 /// The dealer and the scorer work along rows and the workers down columns, so that neither has

@@ -4,6 +4,7 @@
 //! worker's [`Desk`] turns its sealed [`Hands`] into reports, and the [`Scorer`] pays and votes.
 //! Truths are private to this module, so no policy and no learner can read one.
 
+mod columns;
 mod cost;
 mod dealer;
 mod desk;
@@ -13,6 +14,7 @@ mod label;
 mod layout;
 mod offer;
 mod pairing;
+mod purse;
 mod reports;
 mod rules;
 mod scorer;

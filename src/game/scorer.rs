@@ -6,7 +6,7 @@ use std::iter::zip;
 
 use rand::RngCore;
 
-use super::hands::bytes_for;
+use super::columns::Columns;
 use super::pairing::Pairing;
 use super::stream::Chance;
 use super::{
@@ -25,63 +25,13 @@ pub(crate) struct Receipt {
     pub score: f64,
 }
 
-/// A round's reports as 0 or 1, by position and seat, with the ring's ends repeated on each side.
-#[derive(Debug, Default)]
-struct Columns {
-    cells: Vec<u8>,
-    packed: Vec<u8>,
-    seats: usize,
-    margin: usize,
-}
-
-impl Columns {
-    fn unpack(&mut self, layout: &Layout, deal: &Deal, sheet: &Sheet, round: usize) {
-        (self.seats, self.margin) = (layout.seats, layout.holders - 1);
-        self.cells.clear();
-        for byte in 0..bytes_for(layout.positions()) {
-            let row = sheet.row(round, byte);
-            self.packed.clear();
-            for seats in [&deal.seating[self.seats - self.margin..], &deal.seating, &deal.seating[..self.margin]] {
-                self.packed.extend(seats.iter().map(|&column| row[column as usize]));
-            }
-            for bit in 0..(layout.positions() - 8 * byte).min(8) {
-                self.cells.extend(self.packed.iter().map(|packed| u8::from(packed & 1 << bit != 0)));
-            }
-        }
-    }
-
-    /// For each seat, the report at `position` of the seat `offset` further round the ring.
-    #[inline]
-    fn at(&self, position: usize, offset: isize) -> &[u8] {
-        let start = position * (self.seats + 2 * self.margin) + self.margin;
-        &self.cells[start.wrapping_add_signed(offset)..][..self.seats]
-    }
-
-    /// Adds up several columns.
-    #[inline]
-    fn sum(&self, mut columns: impl Iterator<Item = (usize, isize)>, sums: &mut Vec<u8>) {
-        sums.clear();
-        sums.extend_from_slice(columns.next().map_or(&[], |(position, offset)| self.at(position, offset)));
-        for (position, offset) in columns {
-            zip(&mut *sums, self.at(position, offset)).for_each(|(sum, report)| *sum += report);
-        }
-    }
-
-    /// The +1 votes on each task of the ring whose first position is `first`.
-    #[inline]
-    fn tally(&self, first: usize, votes: &mut Vec<u8>) {
-        self.sum((0..=self.margin).map(|step| (first + step, -(step as isize))), votes);
-    }
-}
-
-/// The score in points, from the agreement and the +1 reports in each penalty set of size `d`.
-#[inline]
-fn points(rule: PaymentRule, d: i16, agreed: bool, own_yes: u8, peer_yes: u8) -> i16 {
-    let (x, y) = (i16::from(own_yes), i16::from(peer_yes));
-    let agreement = d * d * i16::from(agreed);
-    match rule {
-        PaymentRule::Dg13 => agreement - x * y - (d - x) * (d - y),
-        PaymentRule::OutputAgreement => agreement,
+/// The score in points, from the agreement and the +1 reports in each penalty set.
+fn scoring_rule(rules: &Rules) -> impl Fn(bool, u8, u8) -> i16 + Copy + use<> {
+    // A factor of 0 or 1, since a branch would keep the callers' loops from being vectorised.
+    let (d, penalised) = (rules.penalty_tasks as i16, i16::from(rules.payment_rule == PaymentRule::Dg13));
+    move |agreed, own_yes, peer_yes| {
+        let (x, y) = (i16::from(own_yes), i16::from(peer_yes));
+        d * d * i16::from(agreed) - penalised * (x * y + (d - x) * (d - y))
     }
 }
 
@@ -127,7 +77,7 @@ impl Scorer {
         if self.rules.spot_check > 0.0 {
             totals.gold_labels = self.draw_spot_checks(layout);
         }
-        self.points.clear();
+        self.points.resize(layout.scored_positions * layout.seats, 0);
         for position in 0..layout.scored_positions {
             self.score_position(layout, deal, position);
         }
@@ -258,7 +208,7 @@ impl Scorer {
     }
 
     fn score_position(&mut self, layout: &Layout, deal: &Deal, position: usize) {
-        let (rule, d) = (self.rules.payment_rule, self.rules.penalty_tasks as i16);
+        let points = scoring_rule(&self.rules);
         let pairing = &mut self.pairings[position];
         pairing.draw(layout, position, self.rules.penalty_tasks, &mut self.peers);
         self.reports.sum(pairing.own_penalty.iter().map(|&at| (at, 0)), &mut self.own_yes);
@@ -266,11 +216,11 @@ impl Scorer {
 
         let own = self.reports.at(position, 0);
         let peer = self.reports.at(pairing.peer_position, pairing.offset);
-        let start = self.points.len();
-        self.points.extend(
-            zip(zip(own, peer), zip(&self.own_yes, &self.peer_yes))
-                .map(|((own, peer), (&own_yes, &peer_yes))| points(rule, d, own == peer, own_yes, peer_yes)),
-        );
+        let column = &mut self.points[position * layout.seats..][..layout.seats];
+        let evidence = zip(zip(own, peer), zip(&self.own_yes, &self.peer_yes));
+        for (cell, ((own, peer), (&own_yes, &peer_yes))) in zip(&mut *column, evidence) {
+            *cell = points(own == peer, own_yes, peer_yes);
+        }
 
         // On a checked task the truth takes the peer's place, in the penalty set too.
         let checked = self.checked.get(layout.column(position)).unwrap_or_default();
@@ -278,7 +228,7 @@ impl Scorer {
             let peer_seat = layout.seat_at(seat, pairing.offset);
             let gold_yes = pairing.peer_penalty.iter().map(|&at| deal.truths[layout.cell(peer_seat, at)]).sum();
             let agreed = own[seat] == deal.truths[layout.cell(seat, position)];
-            self.points[start + seat] = points(rule, d, agreed, self.own_yes[seat], gold_yes);
+            column[seat] = points(agreed, self.own_yes[seat], gold_yes);
         }
     }
 }

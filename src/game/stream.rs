@@ -128,17 +128,23 @@ pub(super) fn fraction(word: u32) -> f64 {
 
 /// A probability as a count of random words, so that the hot loops compare integers.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Chance(u64);
+pub(super) struct Chance {
+    /// The words below this one hit.
+    limit: u32,
+    /// Every word hits, which no 32-bit limit can say.
+    certain: bool,
+}
 
 impl Chance {
     #[inline]
     pub fn new(probability: f64) -> Self {
-        Self((probability.clamp(0.0, 1.0) * WORDS + 0.5) as u64)
+        let words = probability * WORDS + 0.5;
+        Self { limit: words as u32, certain: words >= WORDS }
     }
 
     #[inline]
     pub fn hits(self, word: u32) -> bool {
-        u64::from(word) < self.0
+        (word < self.limit) | self.certain
     }
 }
 

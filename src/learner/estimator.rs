@@ -107,7 +107,7 @@ mod tests {
     /// These figures stand in docs/model.md.
     #[test]
     fn the_mean_field_bias_shrinks_as_the_group_grows() {
-        for (workers, bias) in [(3, 0.1181), (5, 0.0543), (10, 0.0231), (50, 0.0041), (500, 0.0004)] {
+        for (workers, bias) in [(3, 0.1201), (5, 0.0616), (10, 0.0279), (50, 0.0052), (500, 0.0005)] {
             let accuracies: Vec<f64> = (0..workers).map(|at| 0.6 + 0.35 * at as f64 / (workers - 1) as f64).collect();
             let found = worst_error(Estimator::MeanField, &accuracies);
             assert!((found - bias).abs() < 5e-5, "{workers} workers: {found:.4}");

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Belief, Campaign};
 use crate::game::RoundReports;
+use crate::theory::first_best;
 
 /// A per-worker estimate takes time in proportion to the crowd, so an arm is refitted only once
 /// its rounds have grown by one part in this many.
@@ -200,6 +201,4 @@ fn make_probabilities(crowd: &mut [(usize, f64)], floor: f64) {
     crowd.iter_mut().for_each(|(_, p)| *p = centre + scale * (*p - mean));
 }
 
-pub(super) fn first_best(values: impl Iterator<Item = f64>) -> usize {
-    values.enumerate().fold((0, f64::MIN), |best, next| if next.1 > best.1 { next } else { best }).0
-}
+

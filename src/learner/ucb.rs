@@ -2,11 +2,12 @@
 
 use serde::Deserialize;
 
-use super::evidence::{Evidence, first_best};
+use super::evidence::Evidence;
 use super::spp::z_key;
 use super::{Belief, Campaign, Learner, Posting, Pricing, WorkerEstimate, arm_count, maker};
 use crate::game::{Coins, RoundReports};
 use crate::key::{Key, Kind, Maker, Shape};
+use crate::theory::first_best;
 
 #[derive(Deserialize)]
 struct Settings {

@@ -5,6 +5,7 @@ use serde::Deserialize;
 use super::{Conduct, Policy};
 use crate::game::{Coins, Effort, Label, Offer, Task};
 use crate::key::{Key, Kind, Maker, Shape};
+use crate::theory::first_best;
 
 /// What is reported on seeing -1 and on seeing +1: the truth, its opposite, and the two constants.
 const REPORT_MAPS: [[Label; 2]; 4] =
@@ -75,8 +76,7 @@ impl Policy for Adaptive {
             (map, if uses_signal(map) && coins.chance(0.5) { dearest } else { 0.0 })
         } else {
             // Ties go to the earlier map, so a newcomer starts out truthful.
-            let surplus = [0, 1, 2, 3].map(|map| self.expected_surplus(map, offer.stake, tasks));
-            let map = (1..surplus.len()).fold(0, |best, map| if surplus[map] > surplus[best] { map } else { best });
+            let map = first_best((0..REPORT_MAPS.len()).map(|map| self.expected_surplus(map, offer.stake, tasks)));
             (map, self.worthwhile_cost(map, offer.stake))
         };
         self.round = Round { map, threshold, high_efforts: 0.0, stake: offer.stake, base: offer.base };

@@ -11,7 +11,7 @@ pub(crate) use class::{Class, effort_rate, outlay};
 pub(crate) use market::{Market, Outcome, Plan, Role, Situation};
 pub use optimum::Optimum;
 pub(crate) use optimum::maximise;
-pub(crate) use search::last_true;
+pub(crate) use search::{first_best, last_true};
 pub use threshold::Equilibrium;
 pub(crate) use threshold::{equilibria, equilibrium_threshold};
 pub(crate) use vote::vote_distribution;

@@ -13,3 +13,8 @@ pub(crate) fn last_true(mut low: f64, mut high: f64, holds: impl Fn(f64) -> bool
     }
     low
 }
+
+/// The index of the largest value; the first of equals.
+pub(crate) fn first_best(values: impl Iterator<Item = f64>) -> usize {
+    values.enumerate().fold((0, f64::MIN), |best, next| if next.1 > best.1 { next } else { best }).0
+}

@@ -1,0 +1,78 @@
+use libm::log;
+
+use super::cost::CostSampler;
+use super::stream::fraction;
+
+/// Adds up the costs that one worker pays, without working out each of them where it need not.
+///
+/// The sum depends on the order of the tasks, but not on how they are divided among calls.
+#[derive(Debug)]
+pub(super) struct Purse {
+    costs: CostSampler,
+    /// Uniform costs: their exact sum, in half steps of a random word.
+    half_steps: u128,
+    /// Exponential costs are logarithms, so one logarithm of a running product pays for many.
+    product: f64,
+    settled: f64,
+}
+
+impl Purse {
+    pub fn new(costs: CostSampler) -> Self {
+        Self { costs, half_steps: 0, product: 1.0, settled: 0.0 }
+    }
+
+    /// Takes each task's cost word, and whether the worker paid that cost.
+    #[inline]
+    pub fn pay(&mut self, tasks: impl Iterator<Item = (u32, bool)>) {
+        const NEAR_UNDERFLOW: f64 = 1e-250;
+        match self.costs {
+            CostSampler::Uniform { .. } => {
+                let half_steps = tasks.map(|(word, paid)| if paid { 2 * u64::from(word) + 1 } else { 0 });
+                self.half_steps += u128::from(half_steps.sum::<u64>());
+            }
+            CostSampler::Exponential { scale, mass } => {
+                let mut product = self.product;
+                for (word, paid) in tasks {
+                    product *= 1.0 - f64::from(u8::from(paid)) * mass * fraction(word);
+                    if product < NEAR_UNDERFLOW {
+                        self.settled -= scale * log(std::mem::replace(&mut product, 1.0));
+                    }
+                }
+                self.product = product;
+            }
+            CostSampler::Power { .. } => {
+                tasks.filter(|(_, paid)| *paid).for_each(|(word, _)| self.settled += self.costs.cost(word));
+            }
+        }
+    }
+
+    pub fn spent(&self) -> f64 {
+        match self.costs {
+            CostSampler::Uniform { max } => max * fraction(0) * self.half_steps as f64,
+            CostSampler::Exponential { scale, .. } => self.settled - scale * log(self.product),
+            CostSampler::Power { .. } => self.settled,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::game::Cost;
+
+    #[test]
+    fn the_shortcuts_give_the_plain_sum() {
+        let tasks = (0..100_000u32).map(|at| (at.wrapping_mul(0x9E37_79B9), at % 3 > 0));
+        for cost in [
+            Cost::Uniform { max: 0.4 },
+            Cost::Power { exponent: 2.0, max: 0.4 },
+            Cost::Exponential { rate: 12.0, max: 0.25 },
+            Cost::Exponential { rate: 1e6, max: 9.0 },
+        ] {
+            let mut purse = Purse::new(cost.sampler());
+            purse.pay(tasks.clone());
+            let plain: f64 = tasks.clone().filter(|task| task.1).map(|task| cost.sampler().cost(task.0)).sum();
+            assert!((purse.spent() / plain - 1.0).abs() < 1e-11, "{cost:?}");
+        }
+    }
+}
