@@ -8,7 +8,7 @@ use super::answers::Answers;
 use super::paper_accuracy;
 use crate::experiment::Estimate;
 use crate::game::{Actor, Address, Purpose};
-use crate::learner::{Campaign, Curve, accuracy_from_match_rate};
+use crate::learner::{Campaign, accuracy_from_match_rate, smooth};
 use crate::policy::interpolate;
 use crate::theory::maximise;
 
@@ -79,11 +79,10 @@ impl BonusResponse {
         let [lowest, .., highest] = levels else { return None };
         let against_bonus = |values: Vec<f64>| levels.iter().map(|level| level.bonus).zip(values).collect::<Vec<_>>();
         let mean_reports = against_bonus(levels.iter().map(|level| 2.0 * level.yes / level.answers - 1.0).collect());
-        let smooth = |rates: Vec<f64>| {
-            let curve = Curve::fit(rates.clone());
-            let fitted = levels.iter().zip(rates).zip(0..).map(|((level, rate), place)| {
+        let fit = |rates: Vec<f64>| {
+            let fitted = levels.iter().zip(smooth(&rates)).zip(rates).map(|((level, smoothed), rate)| {
                 let leeway = MOST_SMOOTHING * level.matches.standard_error();
-                curve.at(place.into()).clamp(rate - leeway, rate + leeway).min(1.0)
+                smoothed.clamp(rate - leeway, rate + leeway).min(1.0)
             });
             against_bonus(fitted.collect())
         };
@@ -96,13 +95,13 @@ impl BonusResponse {
                 + maximise(highest.bonus - lowest.bonus, &landmarks, |above| utility(rates, lowest.bonus + above)).bonus
         };
 
-        let rates = smooth(levels.iter().map(|level| level.matches.mean()).collect());
+        let rates = fit(levels.iter().map(|level| level.matches.mean()).collect());
         let mut coins = Address { seed: 0, replication: 0 }.stream(Actor::Requester, Purpose::OwnCoins);
         let mut resample = |level: &Level| {
             level.matches.mean() + Normal::standard().inverse_cdf(coins.uniform()) * level.matches.standard_error()
         };
         let mut choices: Vec<f64> =
-            (0..RESAMPLES).map(|_| best(&smooth(levels.iter().map(&mut resample).collect()))).collect();
+            (0..RESAMPLES).map(|_| best(&fit(levels.iter().map(&mut resample).collect()))).collect();
         choices.sort_by(f64::total_cmp);
         let (mean, tail) = (best(&rates), RESAMPLES / 40);
 

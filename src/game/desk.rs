@@ -5,8 +5,8 @@ use rand::RngCore;
 use serde::{Deserialize, Serialize};
 
 use super::cost::CostSampler;
-use super::purse::Purse;
 use super::hands::{bytes_for, pack_eight};
+use super::purse::Purse;
 use super::stream::Chance;
 use super::{
     Ability, Actor, Address, Coins, Effort, EffortRule, Hands, Label, Purpose, Reporting, Routine, Task, logistic,
@@ -184,7 +184,7 @@ impl Desk {
             self.record.tasks += 1;
             self.record.high_effort += u64::from(attempt.effort == Effort::High);
             self.record.correct += u64::from(attempt.report == attempt.truth);
-            }
+        }
         self.purse.pay(attempts.iter().map(|attempt| (attempt.cost_word, attempt.effort == Effort::High)));
     }
 

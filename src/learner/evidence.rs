@@ -100,7 +100,7 @@ impl Evidence {
         self.arms.iter().map(|arm| arm.bonus).collect()
     }
 
-    fn arm_at(&self, bonus: f64) -> Option<usize> {
+    pub fn arm_at(&self, bonus: f64) -> Option<usize> {
         self.arms.binary_search_by(|arm| arm.bonus.total_cmp(&bonus)).ok()
     }
 
@@ -200,5 +200,3 @@ fn make_probabilities(crowd: &mut [(usize, f64)], floor: f64) {
     let scale = crowd.iter().map(room).fold(1.0, f64::min);
     crowd.iter_mut().for_each(|(_, p)| *p = centre + scale * (*p - mean));
 }
-
-

@@ -18,7 +18,7 @@ pub(crate) use estimator::{Estimator, accuracy_from_match_rate, mean_field};
 pub use evidence::WorkerEstimate;
 pub use posting::Posting;
 use serde::de::DeserializeOwned;
-pub(crate) use smooth::Curve;
+pub(crate) use smooth::smooth;
 pub(crate) use spp::arm_count;
 
 use crate::game::{Coins, RoundReports};

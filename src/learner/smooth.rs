@@ -1,44 +1,99 @@
-//! A smooth curve through noisy values at evenly spaced points.
+//! Takes the noise out of values measured at evenly spaced points.
+
+use std::iter::{successors, zip};
+
+use crate::theory::first_best;
 
 /// Each bandwidth tried is this much wider than the last.
-const BANDWIDTH_STEP: f64 = 1.25;
+const BANDWIDTH_STEP: f64 = 1.4;
 const NARROWEST: f64 = 0.5;
+const SHORTEST_PIECE: usize = 3;
+/// A jump is believed if allowing for it leaves no more than this share of the error.
+const JUMP_EVIDENCE: f64 = 0.7;
 
-/// Local linear regression with a Gaussian kernel. It assumes no shape, so it can follow accuracy
-/// that falls with the bonus as well as accuracy that rises.
-#[derive(Clone, Debug)]
-pub(crate) struct Curve {
-    values: Vec<f64>,
-    bandwidth: f64,
+/// The mean of two fits that err in different places: a smooth one, which rounds off corners, and
+/// a monotone one, which is all corners.
+///
+/// The smooth fit may jump, as accuracy does when a better equilibrium appears. The monotone fit
+/// is left out if the values contradict it.
+pub(crate) fn smooth(values: &[f64]) -> Vec<f64> {
+    let pieces = Piece::fit(values).split_at_jumps();
+    let noise: f64 = pieces.iter().map(|piece| piece.error).sum();
+    let smooth = pieces.iter().flat_map(Piece::fitted);
+
+    let error = |fitted: &[f64]| zip(fitted, values).map(|(fitted, value)| (fitted - value).powi(2)).sum::<f64>();
+    let [rising, falling] = [1.0, -1.0].map(|direction| monotone(values, direction));
+    let monotone = if error(&rising) <= error(&falling) { rising } else { falling };
+    if error(&monotone) > noise {
+        smooth.collect()
+    } else {
+        zip(smooth, monotone).map(|(one, other)| one.midpoint(other)).collect()
+    }
 }
 
-impl Curve {
-    /// Takes the bandwidth that best predicts each value from the others.
-    pub fn fit(values: Vec<f64>) -> Self {
-        let mut curve = Self { values, bandwidth: NARROWEST };
-        let widest = curve.values.len() as f64 / 2.0;
-        let mut best = (f64::INFINITY, NARROWEST);
-        while curve.bandwidth <= widest {
-            let miss = |at: usize| (curve.predict(at as f64, Some(at)) - curve.values[at]).powi(2);
-            let error: f64 = (0..curve.values.len()).map(miss).sum();
-            if error < best.0 {
-                best = (error, curve.bandwidth);
-            }
-            curve.bandwidth *= BANDWIDTH_STEP;
+/// Isotonic regression, by pooling neighbours that run against the `direction`.
+fn monotone(values: &[f64], direction: f64) -> Vec<f64> {
+    let mut pools: Vec<(f64, usize)> = Vec::new();
+    for &value in values {
+        let (mut mean, mut count) = (value, 1);
+        while let Some((earlier, more)) = pools.pop_if(|(earlier, _)| direction * (mean - *earlier) < 0.0) {
+            count += more;
+            mean += (earlier - mean) * more as f64 / count as f64;
         }
-        Self { bandwidth: best.1, ..curve }
+        pools.push((mean, count));
+    }
+    pools.into_iter().flat_map(|(mean, count)| std::iter::repeat_n(mean, count)).collect()
+}
+
+/// Local linear regression with a Gaussian kernel.
+struct Piece<'a> {
+    values: &'a [f64],
+    /// By distance.
+    weights: Vec<f64>,
+    /// The sum of the squared misses when each value is predicted from the others.
+    error: f64,
+}
+
+impl<'a> Piece<'a> {
+    /// Takes the bandwidth with the least error.
+    fn fit(values: &'a [f64]) -> Self {
+        let with_bandwidth = |bandwidth: f64| {
+            let weight = |distance: usize| libm::exp(-(distance as f64 / bandwidth).powi(2) / 2.0);
+            let weights = (0..values.len()).map(weight).take_while(|&weight| weight > 1e-9).collect();
+            let piece = Self { values, weights, error: 0.0 };
+            let misses = (0..values.len()).map(|place| piece.predict(place, 0.0) - values[place]);
+            Self { error: misses.map(|miss| miss * miss).sum(), ..piece }
+        };
+        let wider = successors(Some(NARROWEST), |bandwidth| Some(bandwidth * BANDWIDTH_STEP)).skip(1);
+        let rivals = wider.take_while(|&bandwidth| bandwidth <= values.len() as f64 / 2.0).map(with_bandwidth);
+        rivals.fold(with_bandwidth(NARROWEST), |best, rival| if rival.error < best.error { rival } else { best })
     }
 
-    /// The value at `place`, where the given values sit at 0, 1, 2 and so on.
-    pub fn at(&self, place: f64) -> f64 {
-        self.predict(place, None)
+    /// Cuts the piece at its largest step, for as long as that explains it much better.
+    fn split_at_jumps(self) -> Vec<Self> {
+        if self.values.len() < 2 * SHORTEST_PIECE {
+            return vec![self];
+        }
+        let cuts = SHORTEST_PIECE..=self.values.len() - SHORTEST_PIECE;
+        let cut = SHORTEST_PIECE + first_best(cuts.map(|cut| (self.values[cut] - self.values[cut - 1]).abs()));
+        let halves = [&self.values[..cut], &self.values[cut..]].map(Self::fit);
+        if halves[0].error + halves[1].error < JUMP_EVIDENCE * self.error {
+            halves.into_iter().flat_map(Self::split_at_jumps).collect()
+        } else {
+            vec![self]
+        }
     }
 
-    fn predict(&self, place: f64, left_out: Option<usize>) -> f64 {
+    fn fitted(&self) -> impl Iterator<Item = f64> {
+        (0..self.values.len()).map(|place| self.predict(place, 1.0))
+    }
+
+    /// The value at `place`, from its neighbours and, by `own_weight`, from itself.
+    fn predict(&self, place: usize, own_weight: f64) -> f64 {
         let [mut total, mut x, mut xx, mut y, mut xy] = [0.0; 5];
-        for (at, value) in self.values.iter().enumerate().filter(|(at, _)| Some(*at) != left_out) {
-            let distance = at as f64 - place;
-            let weight = libm::exp(-(distance / self.bandwidth).powi(2) / 2.0);
+        for at in (place + 1).saturating_sub(self.weights.len())..self.values.len().min(place + self.weights.len()) {
+            let weight = if at == place { own_weight } else { self.weights[at.abs_diff(place)] };
+            let (distance, value) = (at as f64 - place as f64, self.values[at]);
             total += weight;
             x += weight * distance;
             xx += weight * distance * distance;
@@ -54,12 +109,28 @@ impl Curve {
 mod tests {
     use super::*;
 
+    /// The largest error left after smoothing a shape with alternating noise, away from its ends.
+    fn error_left(shape: impl Fn(f64) -> f64, noise: f64) -> f64 {
+        let values: Vec<f64> = (0..60).map(|at| shape(at.into()) + if at % 2 == 0 { noise } else { -noise }).collect();
+        let errors = smooth(&values).into_iter().zip(0..).map(|(fitted, at)| (fitted - shape(at.into())).abs());
+        errors.take(55).skip(5).fold(0.0, f64::max)
+    }
+
     #[test]
-    fn a_line_is_kept_and_alternating_noise_is_removed() {
-        let line = |place: f64| 0.9 - 0.01 * place;
-        let exact = Curve::fit((0..30).map(|at| line(at.into())).collect());
-        let noisy = Curve::fit((0..30).map(|at| line(at.into()) + if at % 2 == 0 { 0.05 } else { -0.05 }).collect());
-        assert!((exact.at(0.0) - line(0.0)).abs() < 1e-9 && (exact.at(12.5) - line(12.5)).abs() < 1e-9);
-        assert!((noisy.at(14.0) - line(14.0)).abs() < 0.005);
+    fn a_line_is_kept_and_its_noise_is_removed() {
+        assert!(error_left(|place| 0.9 - 0.002 * place, 0.0) < 1e-9);
+        assert!(error_left(|place| 0.9 - 0.002 * place, 0.05) < 0.01);
+    }
+
+    #[test]
+    fn a_jump_stays_sharp_and_a_hump_stays_a_hump() {
+        assert!(error_left(|place| if place < 24.0 { 0.55 } else { 0.82 }, 0.01) < 0.01);
+        assert!(error_left(|place| 0.9 - ((place - 20.0) / 70.0).powi(2), 0.01) < 0.01);
+    }
+
+    #[test]
+    fn neighbours_that_run_the_wrong_way_are_pooled() {
+        assert_eq!(monotone(&[1.0, 4.0, 3.0, 2.0, 5.0], 1.0), [1.0, 3.0, 3.0, 3.0, 5.0]);
+        assert_eq!(smooth(&[0.7]), [0.7]);
     }
 }
