@@ -48,7 +48,8 @@ impl Market {
         let trace = |agent| Runner::new().trace(&scenario, agent, 0, ..).unwrap().map(Result::unwrap);
         let own = trace(Agent::Worker(0)).next().unwrap().number("group").unwrap() as usize;
         let rounds: Vec<_> = trace(Agent::Requester).collect();
-        [own, 1 - own].map(|group| rounds.iter().map(|round| round.number(&format!("bonus_{group}")).unwrap()).collect())
+        [own, 1 - own]
+            .map(|group| rounds.iter().map(|round| round.number(&format!("bonus_{group}")).unwrap()).collect())
     }
 }
 

@@ -14,7 +14,9 @@ fn results_depend_on_neither_threads_nor_blocks_and_the_saved_scenario_repeats_t
     ] {
         let workspace = Workspace::new();
         workspace.ok(&format!("run scenarios/{experiment} --set replications=3 --threads 1 --out first"));
-        for (index, options) in ["--threads 2", "--block-rounds 1", "--block-rounds 7", "--block-rounds 5000"].iter().enumerate() {
+        for (index, options) in
+            ["--threads 2", "--block-rounds 1", "--block-rounds 7", "--block-rounds 5000"].iter().enumerate()
+        {
             workspace.ok(&format!("run first/scenario.toml {options} --out again-{index}"));
             workspace.assert_same_results("first", &format!("again-{index}"));
         }

@@ -46,8 +46,10 @@ fn beliefs_converge_on_the_true_accuracy_and_utility() {
 #[test]
 fn the_exact_estimator_recovers_each_workers_accuracy() {
     let workspace = Workspace::new();
-    workspace.ok("run scenarios/cartel.toml --out out --set rounds=1e6 --set replications=1 --set requester.estimator=exact \
-         --set 'workers.rational.policy={kind=\"behavioral\", points=[[0, 0.775]], spread=0.175}'");
+    workspace.ok(
+        "run scenarios/cartel.toml --out out --set rounds=1e6 --set replications=1 --set requester.estimator=exact \
+         --set 'workers.rational.policy={kind=\"behavioral\", points=[[0, 0.775]], spread=0.175}'",
+    );
     let mut by_worker: BTreeMap<u32, Vec<f64>> = BTreeMap::new();
     for row in workspace.rows("out/estimates.csv") {
         let worker = number(&row, "worker");
@@ -102,7 +104,8 @@ fn whole_crowd_is_no_worse_in_a_small_crowd_or_where_pay_does_harm() {
 fn every_learner_copes_with_the_shortest_campaigns() {
     for learner in ["spp-post-price", "whole-crowd", "ucb"] {
         for rounds in 1..=5 {
-            let metrics = run("manipulation", &[&format!("requester.learner={learner}"), &format!("rounds={rounds}")]).metrics;
+            let metrics =
+                run("manipulation", &[&format!("requester.learner={learner}"), &format!("rounds={rounds}")]).metrics;
             assert!((0.0..=2.0).contains(&metrics.final_bonus.mean) && metrics.regret.unwrap().mean >= 0.0);
         }
     }

@@ -88,7 +88,8 @@ fn the_search_finds_the_way_out_of_too_much_effort() {
 
 #[test]
 fn an_inconclusive_verdict_says_what_would_settle_it() {
-    let text = Workspace::new().ok("stress scenarios/agreement.toml --set rounds=20 --to '{kind=\"scaled-effort\", factor=0.9}'");
+    let text = Workspace::new()
+        .ok("stress scenarios/agreement.toml --set rounds=20 --to '{kind=\"scaled-effort\", factor=0.9}'");
     assert_mentions(&text, &["inconclusive (needs about", "neither shown nor ruled out"]);
     assert!(!text.contains("safe"));
 }

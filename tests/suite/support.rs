@@ -62,7 +62,8 @@ pub fn wait_until(mut condition: impl FnMut() -> bool) {
 /// Every file under a folder, in order.
 pub fn files_under(folder: impl AsRef<Path>) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let mut files: Vec<_> = entries.flat_map(|path| if path.is_dir() { files_under(path) } else { vec![path] }).collect();
+    let mut files: Vec<_> =
+        entries.flat_map(|path| if path.is_dir() { files_under(path) } else { vec![path] }).collect();
     files.sort();
     files
 }

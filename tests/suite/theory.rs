@@ -44,10 +44,13 @@ fn enumerated_score(prior: f64, d: usize, own: Reporter, peer: Reporter) -> f64 
 /// The accuracy of the majority, over every jury, truth and ballot.
 fn enumerated_vote(prior: f64, crowd: &[Reporter], voters: usize) -> f64 {
     let members = |chosen: Vec<bool>| crowd.iter().zip(chosen).filter(|pair| pair.1).map(|pair| *pair.0).collect();
-    let juries: Vec<Vec<Reporter>> = outcomes(crowd.len()).map(members).filter(|jury: &Vec<_>| jury.len() == voters).collect();
+    let juries: Vec<Vec<Reporter>> =
+        outcomes(crowd.len()).map(members).filter(|jury: &Vec<_>| jury.len() == voters).collect();
     let mut right = 0.0;
     for (jury, truth) in juries.iter().flat_map(|jury| [(jury, false), (jury, true)]) {
-        for ballot in outcomes(voters).filter(|ballot| (2 * ballot.iter().filter(|&&yes| yes).count() > voters) == truth) {
+        for ballot in
+            outcomes(voters).filter(|ballot| (2 * ballot.iter().filter(|&&yes| yes).count() > voters) == truth)
+        {
             let votes = jury.iter().zip(ballot).map(|(voter, vote)| odds(voter[usize::from(truth)], vote));
             right += odds(prior, truth) * votes.product::<f64>();
         }

@@ -58,7 +58,10 @@ fn the_requesters_trace_matches_the_rounds_file() {
     assert_eq!(rounds.len(), 1500);
     for row in workspace.rows("out/rounds.csv").iter().filter(|row| row["replication"] == "0") {
         let round = &rounds[number(row, "round") as usize - 1];
-        assert_eq!((round["phase"].as_str(), round["bonus_1"].as_f64()), (Some(&*row["phase"]), Some(number(row, "bonus_1"))));
+        assert_eq!(
+            (round["phase"].as_str(), round["bonus_1"].as_f64()),
+            (Some(&*row["phase"]), Some(number(row, "bonus_1")))
+        );
     }
     assert_mentions(&workspace.ok(&format!("trace {MARKET} --requester --rounds 1..2")), &["first visit to this arm"]);
 }
@@ -68,7 +71,10 @@ fn an_idle_worker_is_told_its_next_round() {
     let workspace = Workspace::new();
     let first = &lines(&workspace, "--worker 17")[0]["round"];
     let (output, note) = finish(workspace.command(&format!("trace {MARKET} --worker 17 --rounds 1..1 --json")), 0);
-    assert_eq!((&*output, note), ("", format!("Worker 17 had no task in rounds 1..1; its next is in round {first}.\n")));
+    assert_eq!(
+        (&*output, note),
+        ("", format!("Worker 17 had no task in rounds 1..1; its next is in round {first}.\n"))
+    );
 }
 
 #[test]

@@ -1,0 +1,116 @@
+//! What an audit finds, against its definitions and against the simulations that made the answers.
+
+use peerprice::{Audit, Runner};
+use proptest::prelude::*;
+
+use crate::support::{Workspace, assert_close, assert_mentions, number, seeded};
+
+/// By worker, then task.
+type Matrix = Vec<Vec<Option<bool>>>;
+
+fn to_csv(matrix: &Matrix) -> String {
+    let answers = matrix.iter().enumerate().flat_map(|(worker, labels)| {
+        labels.iter().enumerate().filter_map(move |(task, label)| Some(format!("t{task},{worker},{}\n", (*label)?)))
+    });
+    answers.fold("task,worker,label\n".to_owned(), |file, row| file + &row)
+}
+
+fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+    let values: Vec<f64> = values.into_iter().collect();
+    (!values.is_empty()).then(|| values.iter().sum::<f64>() / values.len() as f64)
+}
+
+/// The match rate and the score of one answer, as docs/audit.md defines them.
+fn by_definition(matrix: &Matrix, worker: usize, task: usize) -> [Option<f64>; 2] {
+    let own = &matrix[worker];
+    let peers = (0..matrix.len()).filter(|&peer| peer != worker && own[task].is_some() && matrix[peer][task].is_some());
+    let agrees = |peer: usize| f64::from(matrix[peer][task] == own[task]);
+    let by_chance = |peer: usize| {
+        let pairs = (0..own.len()).flat_map(|mine| (0..own.len()).map(move |theirs| (mine, theirs)));
+        let disjoint = pairs.filter(|&(mine, theirs)| mine != task && theirs != task && mine != theirs);
+        mean(disjoint.filter_map(|(mine, theirs)| Some(f64::from(own[mine]? == matrix[peer][theirs]?))))
+    };
+    [mean(peers.clone().map(agrees)), mean(peers.filter_map(|peer| Some(agrees(peer) - by_chance(peer)?)))]
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn match_rates_scores_and_bonuses_follow_their_definitions(
+        matrix in prop::collection::vec(prop::collection::vec(any::<Option<bool>>(), 6), 2..7),
+    ) {
+        let figures = |worker| (0..6).map(|task| by_definition(&matrix, worker, task)).collect::<Vec<_>>();
+        let all: Vec<_> = (0..matrix.len()).flat_map(figures).collect();
+        let outcome = Runner::new().audit(&Audit::of_bytes(to_csv(&matrix)).bonus(3.0));
+        let Some(match_rate) = mean(all.iter().filter_map(|answer| answer[0])) else {
+            prop_assert!(outcome.is_err());
+            return Ok(());
+        };
+        let summary = outcome?;
+        assert_close(summary.match_rate, match_rate, 1e-12);
+        assert_close(summary.mean_score.unwrap_or(9.0), mean(all.iter().filter_map(|answer| answer[1])).unwrap_or(9.0), 1e-12);
+        for worker in &summary.by_worker {
+            let pay: f64 = figures(worker.worker.parse()?).iter().filter_map(|answer| Some(300.0 * (answer[1]? + 1.0))).sum();
+            assert_close(worker.bonus_cents as f64, pay, 0.5 + 1e-9);
+            prop_assert!((0.0..=1.0).contains(&worker.dawid_skene_accuracy) && !worker.accuracy.is_some_and(f64::is_nan));
+        }
+        prop_assert_eq!(summary.bonus_sheet.total_cents, summary.by_worker.iter().map(|worker| worker.bonus_cents).sum::<u64>());
+        prop_assert!(peerprice::Draft::from_toml(&summary.scenario)?.resolve().is_ok());
+    }
+}
+
+#[test]
+fn an_audit_recovers_the_workers_of_a_simulated_campaign() {
+    let workspace = Workspace::new();
+    workspace.write(
+        "s.toml",
+        "rounds = 1000\nreplications = 1\nrequester.learner = 'fixed'\ntasks = { prior = 0.6, labels_per_task = 5 }\n\
+         workers = [{ name = 'good', count = 28, policy = { kind = 'behavioral', points = [[0, 0.8]], spread = 0.15 } },\
+         { name = 'coin', count = 1, policy = 'random' }, { name = 'liar', count = 1, policy = 'flip' }]",
+    );
+    workspace.ok("run s.toml --labels labels.csv --out run");
+    let (summary, truths) = (workspace.json("audit labels.csv --out audit"), workspace.rows("run/workers.csv"));
+    assert_eq!(
+        [&summary["uninformative_workers"], &summary["opposite_workers"]].map(ToString::to_string),
+        ["[\"28\"]", "[\"29\"]"]
+    );
+    for worker in workspace.rows("audit/workers.csv") {
+        let truth = &truths[number(&worker, "worker") as usize];
+        let accuracy = number(truth, "correct") / number(truth, "tasks");
+        assert_close(number(&worker, "gold_accuracy"), accuracy, 1e-12);
+        assert_close(number(&worker, "dawid_skene_accuracy"), accuracy, 4.0 * (0.25f64 / 5000.0).sqrt());
+    }
+    assert!(summary["gold"]["dawid_skene_right"].as_f64() > summary["gold"]["majority_right"].as_f64());
+
+    let fitted = workspace.json("solve audit/scenario.toml --bonus 0.5");
+    assert_close(
+        fitted["at"]["label_accuracy"].as_f64().unwrap(),
+        summary["gold_accuracy"].as_f64().unwrap(),
+        4.0 * (0.25f64 / 150_000.0).sqrt(),
+    );
+    assert_mentions(&workspace.read("audit/scenario.toml"), &["# Measured:", "# Assumed:"]);
+    workspace.ok("stress audit/scenario.toml --set rounds=20");
+}
+
+#[test]
+fn the_recommended_bonus_is_near_the_optimum() {
+    let workspace = Workspace::new();
+    workspace.ok(
+        "run scenarios/paper.toml --set rounds=1000 --set replications=1 --set requester.learner=ucb --labels l.csv",
+    );
+    let bonus = &workspace.json("audit l.csv")["bonus_response"]["recommended_bonus"];
+    let (low, high) = (bonus["ci_low"].as_f64().unwrap(), bonus["ci_high"].as_f64().unwrap());
+    // The levels are a third apart, and it cannot see between them.
+    assert!(low - 1.0 / 6.0 <= 0.5461 && 0.5461 <= high + 1.0 / 6.0 && high - low < 0.34, "{bonus}");
+}
+
+#[test]
+fn a_shared_bias_fools_the_papers_estimate_and_gold_shows_it() {
+    let workspace = Workspace::new();
+    workspace.ok("run scenarios/spot-checks.toml --set rounds=200 --set replications=1 --labels l.csv");
+    let summary = workspace.json("audit l.csv");
+    assert_eq!(summary["accuracy"], 1.0);
+    assert_close(summary["gold_accuracy"].as_f64().unwrap(), 0.7, 4.0 * (0.21f64 / 4000.0).sqrt());
+    assert_mentions(&workspace.ok("audit l.csv"), &["much worse where workers share a bias"]);
+}

@@ -1,0 +1,28 @@
+//! The tests that use peerprice from outside. They share one binary, so that it is linked once.
+//!
+//! Those marked `ignore` need more than Rust, and `.ci/run` runs them.
+
+mod audit;
+mod cross_validation;
+mod determinism;
+#[cfg(unix)]
+mod docs;
+#[cfg(unix)]
+mod external;
+mod findings;
+mod folders;
+#[cfg(unix)]
+mod interruption;
+mod label_files;
+mod layering;
+mod learners;
+mod own_strategies;
+mod policies;
+mod report;
+mod scenario_files;
+mod simulation;
+mod stress;
+mod support;
+mod sweep;
+mod theory;
+mod trace;

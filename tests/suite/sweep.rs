@@ -1,0 +1,101 @@
+//! A sweep gives what single runs give, however it is divided.
+
+use crate::support::{Workspace, number};
+
+const SWEEP: &str = "sweep scenarios/colluders.toml --set rounds=60 --set replications=3 \
+                     --vary workers.cartel.count=0..100:50 --vary requester.learner=ucb,whole-crowd";
+
+fn run_shards(workspace: &Workspace, sweep: &str) {
+    (0..3).for_each(|shard| drop(workspace.ok(&format!("{sweep} --shard {shard}/3 --out s{shard}"))));
+}
+
+#[test]
+fn each_point_is_the_run_with_those_settings() {
+    let workspace = Workspace::new();
+    let swept = workspace.json(&format!("{SWEEP} --out sweep"));
+    let single = workspace.json(
+        "run scenarios/colluders.toml --set rounds=60 --set replications=3 --set workers.cartel.count=50 --out run",
+    );
+    let point = &swept["points"][3];
+    assert_eq!((&point["metrics"], &point["cohorts"]), (&single["metrics"], &single["cohorts"]));
+    let rest: Vec<_> = [0, 2, 4].iter().map(|&point| &swept["points"][point]["cohorts"][0]["count"]).collect();
+    assert_eq!(rest, [100, 50, 0]);
+
+    let rows = workspace.rows("sweep/sweep.csv");
+    assert_eq!(rows.len(), 18);
+    assert_eq!(number(&rows[11], "regret"), number(&workspace.rows("run/replications.csv")[2], "regret"));
+}
+
+#[test]
+fn merged_shards_and_the_saved_scenario_give_the_same_bytes() {
+    for sweep in [SWEEP.to_owned(), format!("{SWEEP} --to shirk --to flip")] {
+        let workspace = Workspace::new();
+        workspace.ok(&format!("{sweep} --out whole"));
+        run_shards(&workspace, &sweep);
+        workspace.ok("merge s2 s0 s1 --out merged");
+        workspace.assert_same_results("whole", "merged");
+        workspace.ok("sweep whole/scenario.toml --threads 1 --out again");
+        workspace.assert_same_results("whole", "again");
+    }
+}
+
+#[test]
+fn a_stress_test_at_each_point_is_the_single_one() {
+    let workspace = Workspace::new();
+    let options = "scenarios/agreement.toml --set rounds=100 --to constant --coalition all";
+    let swept = workspace.json(&format!("sweep {options} --vary payment.rule=dg13,output-agreement --out sweep"));
+    let single = workspace.json(&format!("stress {options} --set payment.rule=output-agreement"));
+    assert_eq!(swept["points"][1]["stress"]["deviations"], single["deviations"]);
+    let verdicts: Vec<_> = workspace.rows("sweep/stress.csv").into_iter().map(|row| row["verdict"].clone()).collect();
+    assert_eq!(verdicts, ["unprofitable", "profitable"]);
+}
+
+#[test]
+fn merge_names_each_faulty_shard_and_its_command_mends_it() {
+    let workspace = Workspace::new();
+    run_shards(&workspace, SWEEP);
+    workspace.ok(&format!("{SWEEP} --set seed=9 --shard 2/3 --out stranger"));
+    workspace.refuses("merge s0 s1 s2 s1 --out merged", &["shard 1/3 is repeated"]);
+    workspace.refuses("merge s0 s1 s2 stranger --out merged", &["stranger is foreign"]);
+
+    workspace.write("s1/journal.log", &workspace.read("s1/journal.log")[..1500]);
+    let message =
+        workspace.refuses("merge s0 s1 --out merged", &["shard 1/3 in s1 is unfinished", "shard 2/3 is missing"]);
+    assert!(!workspace.path("merged").exists());
+    message
+        .lines()
+        .filter_map(|line| line.split_once("with: peerprice "))
+        .for_each(|(_, cure)| drop(workspace.ok(cure)));
+    workspace.ok("merge s0 s1 shard-2-of-3 --out merged");
+    workspace.ok(&format!("{SWEEP} --out whole"));
+    workspace.assert_same_results("whole", "merged");
+}
+
+#[test]
+fn every_point_is_checked_before_any_runs() {
+    let workspace = Workspace::new();
+    for (options, phrases) in [
+        ("--vary rounds=", &["at least one value"][..]),
+        ("--vary rounds=1..9:0", &["not zero"]),
+        ("--vary round=1,2", &["round = 1", "did you mean `rounds`?"]),
+        ("--vary tasks.prior=0.5,1.5", &["at the point tasks.prior = 1.5"]),
+        ("--vary workers.rational.count=20,5", &["workers.rational.count = 5", "K = 3 needs at least 6"]),
+        ("--vary seed=1..1000 --vary rounds=1..1000", &["200,000"]),
+        ("--vary seed=1,2 --shard 3/3", &["0/3 to 2/3"]),
+        ("", &["nothing to vary"]),
+    ] {
+        workspace.refuses(&format!("sweep scenarios/paper.toml {options}"), phrases);
+    }
+    assert!(!workspace.path("results").exists());
+}
+
+#[test]
+#[ignore = "needs GNU parallel"]
+fn the_recipe_for_gnu_parallel_gives_the_same_bytes() {
+    let workspace = Workspace::new();
+    let page = std::fs::read_to_string(format!("{}/docs/sweeps.md", crate::support::ROOT)).unwrap();
+    let recipe = page.split("```").find(|block| block.contains("parallel -")).unwrap();
+    crate::support::finish(workspace.shell(recipe.split_once('\n').unwrap().1), 0);
+    workspace.ok("sweep scenarios/colluders.toml --out whole");
+    workspace.assert_same_results("whole", "merged");
+}
