@@ -47,6 +47,8 @@ mod scenario;
 mod text;
 mod theory;
 
+#[cfg(fuzzing)]
+pub use actor::fuzz_answer;
 pub use audit::{Audit, AuditSummary, BonusLevel, BonusResponse, BonusSheet, GoldCheck, Signal, WorkerAudit};
 pub use error::{Error, Result};
 pub use experiment::{

@@ -23,6 +23,8 @@ mod worker;
 mod world;
 
 pub(crate) use books::Checkpoint;
+#[cfg(fuzzing)]
+pub use protocol::fuzz_answer;
 pub(crate) use supervisor::{Playthrough, WorkerTotals, play};
 pub(crate) use watch::{ROUND_EVENTS, TASK_EVENTS, Watch, Watched};
 pub(crate) use world::{Part, Replication, World};

@@ -107,6 +107,13 @@ fn read_answer<T: DeserializeOwned>(
     read().map_err(|fault: String| format!("its program answered `{}`, {}", shorten(line, 120), shorten(&fault, 160)))
 }
 
+/// The way in for `fuzz/`.
+#[cfg(fuzzing)]
+pub fn fuzz_answer(line: &str) {
+    let _ = read_answer::<Effort>(line, 7, 3, "efforts", 2);
+    let _ = read_answer::<Label>(line, 7, 3, "reports", 2);
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

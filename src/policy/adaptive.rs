@@ -27,6 +27,8 @@ struct Experience {
 pub(super) struct Adaptive {
     exploration: f64,
     learning_rate: f64,
+    /// Counts down. Without them, noise decides whether a crowd settles on the truth or its opposite.
+    honest_rounds: u64,
     #[serde(skip)]
     experience: [Experience; 4],
     #[serde(skip)]
@@ -46,7 +48,13 @@ impl Adaptive {
     pub fn maker() -> Maker<Conduct> {
         let keys = [
             Key::new("exploration", Shape::SHARE, 0.05, "The share of rounds in which it tries something at random"),
-            Key::new("learning_rate", Shape::SHARE, 0.01, "The least weight of the latest round in its averages"),
+            Key::new("learning_rate", Shape::SHARE, 0.002, "The least weight of the latest round in its averages"),
+            Key::new(
+                "honest_rounds",
+                Shape::Whole(0, 1_000_000_000),
+                100,
+                "How many of its first rounds are truthful, with random effort",
+            ),
         ];
         let about = "Learns its effort and its reporting from its own payments alone";
         Kind::new("adaptive", about, keys).makes(|policy: Self| Conduct::live(policy))
@@ -70,12 +78,13 @@ fn uses_signal(map: usize) -> bool {
 
 impl Policy for Adaptive {
     fn offer(&mut self, offer: &Offer, tasks: &[Task], coins: &mut Coins) {
-        let (map, threshold) = if coins.chance(self.exploration) {
-            let map = coins.index(REPORT_MAPS.len());
+        let is_new = self.honest_rounds > 0;
+        self.honest_rounds -= u64::from(is_new);
+        let (map, threshold) = if is_new || coins.chance(self.exploration) {
+            let map = if is_new { 0 } else { coins.index(REPORT_MAPS.len()) };
             let dearest = tasks.iter().map(|task| task.cost).fold(0.0, f64::max);
             (map, if uses_signal(map) && coins.chance(0.5) { dearest } else { 0.0 })
         } else {
-            // Ties go to the earlier map, so a newcomer starts out truthful.
             let map = first_best((0..REPORT_MAPS.len()).map(|map| self.expected_surplus(map, offer.stake, tasks)));
             (map, self.worthwhile_cost(map, offer.stake))
         };
