@@ -1,6 +1,6 @@
 //! Numbers and findings in words, for the terminal and the report alike.
 
-use crate::experiment::{Deviation, Estimate, Finding, Placement, RunSummary, StressSummary, Verdict};
+use crate::experiment::{BeliefSummary, Deviation, Estimate, Finding, Placement, RunSummary, StressSummary, Verdict};
 use crate::scenario::{brief, parse_value};
 use crate::text::{counted, grouped, shorten};
 
@@ -85,7 +85,11 @@ pub(super) fn run_story(summary: &RunSummary) -> Vec<String> {
         }
     };
     let (labels, votes) = (percent(metrics.label_accuracy.mean), percent(metrics.vote_accuracy.mean));
-    vec![price, theory, format!("Of the labels {labels} were right, and of the majority votes {votes}.")]
+    let distance = |belief: &&BeliefSummary| (belief.bonus - metrics.final_bonus.mean).abs();
+    let nearest = summary.beliefs.iter().min_by(|one, other| distance(one).total_cmp(&distance(other)));
+    let belief = nearest.map(|belief| format!("Near her last bonus she believes that {} of the labels are right.", percent(belief.accuracy.mean)));
+    let accuracy = format!("Of all the labels {labels} were right, and of the majority votes {votes}.");
+    [price, theory, accuracy].into_iter().chain(belief).collect()
 }
 
 pub(super) fn stress_story(summary: &StressSummary) -> Vec<String> {
