@@ -79,7 +79,7 @@ def speed(workers: int, labels: float, *settings: str, threads: int = 1) -> Cont
 
 
 def same_game() -> dict[str, Contender]:
-    contenders = {}
+    contenders: dict[str, Contender] = {}
     for workers in (100, 10_000):
         contenders |= {
             f"peerprice, {workers} workers": speed(workers, 1.8e8),

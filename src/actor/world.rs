@@ -70,8 +70,8 @@ impl World {
     /// As many rounds a message as amortise its cost, within a budget of labels in flight.
     pub fn block_rounds(&self) -> usize {
         let labels_a_round = self.workers() * self.rules().tasks_per_worker;
-        let (comfortable, most) = ((8 << 20) / labels_a_round, (128 << 20) / labels_a_round);
-        comfortable.max(most.min(32)).clamp(1, 512)
+        let (comfortable, most) = ((8 << 20) / labels_a_round, (96 << 20) / labels_a_round);
+        comfortable.max(most.min(128)).clamp(1, 512)
     }
 
     /// A generous estimate of the memory that one replication takes.

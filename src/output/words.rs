@@ -87,7 +87,9 @@ pub(super) fn run_story(summary: &RunSummary) -> Vec<String> {
     let (labels, votes) = (percent(metrics.label_accuracy.mean), percent(metrics.vote_accuracy.mean));
     let distance = |belief: &&BeliefSummary| (belief.bonus - metrics.final_bonus.mean).abs();
     let nearest = summary.beliefs.iter().min_by(|one, other| distance(one).total_cmp(&distance(other)));
-    let belief = nearest.map(|belief| format!("Near her last bonus she believes that {} of the labels are right.", percent(belief.accuracy.mean)));
+    let belief = nearest.map(|belief| {
+        format!("Near her last bonus she believes that {} of the labels are right.", percent(belief.accuracy.mean))
+    });
     let accuracy = format!("Of all the labels {labels} were right, and of the majority votes {votes}.");
     [price, theory, accuracy].into_iter().chain(belief).collect()
 }

@@ -47,14 +47,18 @@ fn every_link_leads_to_a_file_and_a_heading() {
             let target = if path.is_empty() { file.clone() } else { file.with_file_name(path) };
             let text = std::fs::read_to_string(target).unwrap_or_else(|_| panic!("{link} in {}", file.display()));
             let mut headings = text.lines().filter_map(|line| line.strip_prefix("## "));
-            assert!(anchor.is_empty() || headings.any(|heading| heading.to_lowercase().replace(' ', "-") == anchor), "{link}");
+            assert!(
+                anchor.is_empty() || headings.any(|heading| heading.to_lowercase().replace(' ', "-") == anchor),
+                "{link}"
+            );
         }
     }
 }
 
 /// What the page on scenarios must say of each key under this part of the schema.
 fn entries(schema: &Value, prefix: &str) -> Vec<String> {
-    let default = |key: &Value| key["default"].as_str().map(str::to_owned).or_else(|| key.get("default").map(Value::to_string));
+    let default =
+        |key: &Value| key["default"].as_str().map(str::to_owned).or_else(|| key.get("default").map(Value::to_string));
     let mut wanted = Vec::new();
     for (name, key) in schema["properties"].as_object().into_iter().flatten() {
         let (table, kinds) = (key.get("items").unwrap_or(key), key["anyOf"].as_array().into_iter().flatten());

@@ -7,7 +7,8 @@ use crate::support::{Workspace, assert_close, assert_estimates, assert_mentions,
 #[test]
 fn each_command_prints_its_rows_figures() {
     let page = include_str!("../../docs/findings.md");
-    let rows: Vec<Vec<&str>> = page.lines().filter(|line| line.contains("| `peerprice ")).map(|row| row.split(" | ").collect()).collect();
+    let rows: Vec<Vec<&str>> =
+        page.lines().filter(|line| line.contains("| `peerprice ")).map(|row| row.split(" | ").collect()).collect();
     assert!(rows.len() >= 20);
     for row in rows {
         let [claim, command, result, verdict] = row[..] else { panic!("{row:?}") };
