@@ -29,6 +29,9 @@ struct Settings {}
 pub(super) struct WholeCrowd {
     evidence: Evidence,
     exploration_rounds: u64,
+    /// The arms in the order of their visits. It is random, or a crowd that improves with practice
+    /// would seem to respond to the bonus.
+    tour: Vec<usize>,
     /// For each group to be priced. None until the exploration is over.
     fits: Option<[Fit; 2]>,
 }
@@ -57,7 +60,8 @@ impl WholeCrowd {
     fn new(_: &Settings, campaign: &Campaign) -> Self {
         let (arms, exploration_rounds) = schedule(campaign);
         let bonus = |arm: usize| campaign.max_bonus * pow((arm as f64 + 0.5) / (arms as f64 - 0.5), SPACING_POWER);
-        Self { evidence: Evidence::new(campaign.clone(), (0..arms).map(bonus)), exploration_rounds, fits: None }
+        let evidence = Evidence::new(campaign.clone(), (0..arms).map(bonus));
+        Self { evidence, exploration_rounds, tour: (0..arms).collect(), fits: None }
     }
 }
 
@@ -80,11 +84,15 @@ impl Fit {
 }
 
 impl Learner for WholeCrowd {
-    fn post(&mut self, round: u64, _: &mut Coins) -> Posting {
+    fn post(&mut self, round: u64, coins: &mut Coins) -> Posting {
         if round > self.exploration_rounds {
             return Posting::exploit(self.best_bonuses()).because("the peak of the fitted curve");
         }
-        let arm = ((round - 1) % self.evidence.len() as u64) as usize;
+        let stop = ((round - 1) % self.tour.len() as u64) as usize;
+        if stop == 0 {
+            coins.shuffle(&mut self.tour);
+        }
+        let arm = self.tour[stop];
         Posting::explore(self.evidence.bonus(arm)).on_arm(arm).because("this arm's turn")
     }
 

@@ -45,9 +45,10 @@ pub(super) fn policy(toml: &str) -> String {
     let Ok(toml::Value::Table(keys)) = parse_value(toml) else { return toml.into() };
     let word =
         |(key, value): (&String, _)| if key == "kind" { brief(value) } else { format!("{key}={}", brief(value)) };
-    let brief_first =
-        keys.iter().filter(|(_, value)| !value.is_array()).chain(keys.iter().filter(|(_, value)| value.is_array()));
-    shorten(&brief_first.map(word).collect::<Vec<_>>().join(" "), 48).into()
+    // The end may be cut off, so flags come early and lists last.
+    let mut keys: Vec<_> = keys.iter().collect();
+    keys.sort_by_key(|(key, value)| (*key != "kind", !value.is_bool(), value.is_array()));
+    shorten(&keys.into_iter().map(word).collect::<Vec<_>>().join(" "), 48).into()
 }
 
 pub(super) fn verdict(finding: &Finding) -> String {

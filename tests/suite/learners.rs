@@ -101,6 +101,16 @@ fn whole_crowd_is_no_worse_in_a_small_crowd_or_where_pay_does_harm() {
 }
 
 #[test]
+fn whole_crowd_does_not_tie_the_bonus_to_the_time() {
+    let scenario = crate::support::scenario("cartel", &["requester.learner=whole-crowd"]);
+    let rounds = peerprice::Runner::new().trace(&scenario, peerprice::Agent::Requester, 0, 1..=200).unwrap();
+    let arms: Vec<f64> = rounds.map(|round| round.unwrap().number("arm").unwrap()).collect();
+    // The number of rises in a random order of `n` has the mean `(n - 1) / 2` and the variance `(n + 1) / 12`.
+    let rises = arms.windows(2).filter(|pair| pair[0] < pair[1]).count();
+    assert_close(rises as f64, 99.5, 4.0 * (201.0f64 / 12.0).sqrt());
+}
+
+#[test]
 fn every_learner_copes_with_the_shortest_campaigns() {
     for learner in ["spp-post-price", "whole-crowd", "ucb"] {
         for rounds in 1..=5 {

@@ -54,10 +54,15 @@ impl Chart {
         self
     }
 
-    /// Adds the line on which both coordinates are equal, as far as the points reach.
+    /// Adds the line on which two shares are equal, as far as the points reach and a little
+    /// further, so that a tight cluster does not blow small errors up.
     pub fn with_diagonal(self, name: &str) -> Self {
+        const MARGIN: f64 = 0.04;
         let all = self.series.iter().flat_map(|series| &series.points).flat_map(|(x, y)| [*x, y.mean]);
-        let ends = [all.clone().reduce(f64::min), all.reduce(f64::max)];
+        let ends = [
+            all.clone().map(|at| (at - MARGIN).max(0.0)).reduce(f64::min),
+            all.map(|at| (at + MARGIN).min(1.0)).reduce(f64::max),
+        ];
         self.with(name, Stroke::Dashed, exact(ends.into_iter().flatten().map(|end| (end, end))))
     }
 
