@@ -71,7 +71,16 @@ impl Draft {
         let text = decode(bytes).trim_end_matches(['\x1a', '\0']).replace("\r\n", "\n").replace('\r', "\n");
         let source = Source { name, text };
         let table: Table = source.text.parse().map_err(|error: toml::de::Error| {
-            source.point_at(error.span().unwrap_or(0..0), "this is not valid TOML", error.message())
+            let span = error.span().unwrap_or(0..0);
+            let line =
+                source.text.lines().nth(source.text.bytes().take(span.start).filter(|&byte| byte == b'\n').count());
+            // Word processors and web pages slip these in, and they look right.
+            let cure = match line.unwrap_or_default() {
+                line if line.contains('\u{a0}') => "this line has a no-break space; retype its spaces",
+                line if line.contains(['“', '”']) => "this line has curly quotes; retype them",
+                _ => error.message(),
+            };
+            source.point_at(span, "this is not valid TOML", cure)
         })?;
         let cohorts = table.get("workers").and_then(Value::as_array).into_iter().flatten();
         let written_size =

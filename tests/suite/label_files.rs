@@ -5,6 +5,7 @@ use peerprice::{Audit, AuditSummary, Runner};
 use crate::scenario_files::utf16;
 use crate::support::{Workspace, assert_mentions, finish};
 
+const JSON: &str = r#"{"task": {t}, "worker": "{w}", "label": "{l}"}"#;
 const WORKERS: [&str; 4] = ["Zoë", "André", "007", "7"];
 
 fn is_yes(task: usize, worker: usize) -> bool {
@@ -48,7 +49,7 @@ fn the_platforms_layouts_need_no_options() {
         ("HITId,WorkerId,Input.text,Answer.choice,Approve,Reject\n", "{t},{w},\"a, b\",{l}"),
         ("INPUT:image\tOUTPUT:result\tASSIGNMENT:worker_id\n", "{t}.png\t{l}\t{w}\n\t\t"),
         ("annotation_id,annotator,choice,id\n", "{t}{w},{w},{l},{t}"),
-        ("", r#"{"task": {t}, "worker": "{w}", "label": "{l}"}"#),
+        ("", JSON),
         ("Export of Tuesday\n\ntask , worker , label\n", " {t} , {w} , {l} "),
     ] {
         assert_reads_clean(audit(file(header, row, ["no", "yes"])));
@@ -76,6 +77,8 @@ fn every_skipped_row_is_counted() {
     assert_mentions(&warnings, &["Skipped 3 "]);
     let warnings = assert_reads_clean(audit(clean().replace("label\n", "label\n100,Zoë,0\n")));
     assert_mentions(&warnings, &["Skipped 1 "]);
+    let from_python = file("", JSON, ["0", "1"]) + r#"{"worker": "Oé", "label": NaN, "task": 100, "time": NaN}"#;
+    assert_mentions(&assert_reads_clean(audit(from_python)), &["Skipped 1 "]);
     let unsure = Audit::of_bytes(clean() + "100,Ola,unsure\n").ignore_label("unsure");
     assert_mentions(&assert_reads_clean(Runner::new().audit(&unsure).unwrap()), &["Skipped 1 "]);
 }
@@ -109,6 +112,7 @@ fn what_cannot_be_audited_is_refused_with_the_cure() {
         (clean() + "100,Ola,maybe\n", &["`maybe` (1)", "--ignore-label"]),
         (clean() + "100,Ola,1,extra\n", &["line 50", "quotes"]),
         ("task,worker,label\n1,ann,1\n2,ann,0\n".into(), &["no task has two answers"]),
+        (file("// answers\n", JSON, ["0", "1"]), &["line 1: this is not JSON"]),
         ("[{\"task\": 1}]".into(), &["one JSON list"]),
         (clean() + &"x".repeat(17 << 20), &["16 MiB"]),
     ] {

@@ -47,6 +47,8 @@ fn a_fault_in_a_file_is_shown_with_its_line_and_its_cure() {
         ("rounds = 100000", "format = 2", 1, "it must be 1"),
         ("1.0", "nan", 4, "a number from"),
         ("1.0", "1,0", 4, "not valid TOML"),
+        ("count = 8", "count =\u{a0}8", 8, "no-break space"),
+        ("count = 8", "count = 8\npolicy = “bne”", 9, "curly quotes"),
         ("count = 8", "count = 0", 8, "at least 4"),
         ("count = 8", "count = 1e9", 8, "100,000,000"),
         ("count = 8", "count = 8\npolicy = 'best_respons'", 9, "did you mean `best-response`?"),

@@ -4,14 +4,13 @@ use std::collections::{BTreeMap, VecDeque};
 use std::io::{BufRead, BufReader, Read, Take};
 
 use csv::{ByteRecord, ReaderBuilder, StringRecord};
-use indexmap::{IndexMap, IndexSet};
-use serde_json::value::RawValue;
+use indexmap::IndexSet;
 
+use super::json;
 use super::source::{Source, Text, as_text};
 use crate::{Error, Result};
 
 const MOST_ROW_BYTES: u64 = 16 << 20;
-const MOST_JSON_KEYS: usize = 1_000;
 /// How many rows are read ahead, to work out what the columns mean.
 const PREVIEW_ROWS: usize = 400;
 /// Appended to delimited text. If it does not come out as a row, an open quote has swallowed it.
@@ -55,19 +54,16 @@ fn trim(cell: &str) -> &str {
 impl Rows {
     pub fn open(source: &Source) -> Result<Self> {
         let Text { head, stream } = source.open()?;
-        let format = match trim(&as_text(&head))
-            .chars()
-            .take(64)
-            .filter(|c| !c.is_whitespace())
-            .take(2)
-            .collect::<String>()
-            .as_str()
-        {
+        let text = as_text(&head);
+        let opening: String = trim(&text).chars().take(64).filter(|c| !c.is_whitespace()).take(2).collect();
+        let format = match opening.as_str() {
             "[{" | "[[" | "[]" => {
                 let cure = "export CSV, or make JSON Lines with `jq -c '.[]'`";
                 return Err(Error::input(format!("{} is one JSON list, not an answer a line; {cure}", source.name())));
             }
-            "{\"" | "{}" | "{'" => Format::Json { lines: BufReader::new(stream), line: 0, keys: IndexSet::new() },
+            _ if ["{\"", "{}", "{'"].contains(&&*opening) || text.lines().nth(1).is_some_and(json::is_object) => {
+                Format::Json { lines: BufReader::new(stream), line: 0, keys: IndexSet::new() }
+            }
             _ => {
                 let stream: Box<dyn Read> = Box::new(stream.chain(&b"\n"[..]).chain(END.as_bytes()));
                 Format::Delimited(Box::new(csv_reader(delimiter(&head), stream.take(0))), ByteRecord::new())
@@ -187,29 +183,8 @@ fn read_json(lines: &mut impl BufRead, keys: &mut IndexSet<String>, row: &mut Ro
         _ => {}
     }
     let text = as_text(&bytes);
-    if trim(&text).is_empty() {
-        return Ok(true);
-    }
-    let not_json = |error: serde_json::Error| {
-        format!("this is not JSON at column {}; write one whole object on each line", error.column())
-    };
-    // Raw values keep a long number's digits, which may be an id.
-    let object: IndexMap<String, &RawValue> = serde_json::from_str(trim(&text)).map_err(not_json)?;
-    for key in object.keys() {
-        if !keys.contains(key) && keys.insert(key.clone()) && keys.len() > MOST_JSON_KEYS {
-            return Err(format!(
-                "the objects have over {MOST_JSON_KEYS} different keys; write one answer on each line"
-            ));
-        }
-    }
-    for value in keys.iter().map(|key| object.get(key).map_or("null", |value| value.get())) {
-        match value {
-            "null" => row.cells.push_field(""),
-            _ if value.starts_with('"') => {
-                row.cells.push_field(trim(&serde_json::from_str::<String>(value).map_err(not_json)?))
-            }
-            _ => row.cells.push_field(value),
-        }
+    if !trim(&text).is_empty() {
+        json::read_cells(trim(&text), keys, |cell| row.cells.push_field(trim(cell)))?;
     }
     Ok(true)
 }
