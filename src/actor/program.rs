@@ -26,6 +26,8 @@ const MOST_BYTES: usize = 1 << 20;
 /// How long a failed program gets to finish its last words.
 const GRACE: Duration = Duration::from_millis(300);
 
+const FOLDER_TIP: &str = "; its files are sought in the scenario's folder, or in --program-dir";
+
 pub(super) struct Request {
     pub line: String,
     pub wants_answer: bool,
@@ -43,6 +45,7 @@ pub(super) struct Program {
     watchdog: Watchdog,
     /// Goes out ahead of the next line.
     greeting: String,
+    has_answered: bool,
 }
 
 impl Program {
@@ -54,7 +57,12 @@ impl Program {
     ) -> Result<(Self, mpsc::Sender<Request>)> {
         let cohort = &replication.world.parts[role].cohort;
         let mut process = Process::spawn(&external.command, &replication.world.folder).map_err(|error| {
-            let cause = format!("cannot start `{}`: {error}", external.command[0]);
+            let cure = if external.command[0].contains(' ') {
+                "; give each word its own item in the list"
+            } else {
+                FOLDER_TIP
+            };
+            let cause = format!("cannot start `{}`: {error}{cure}", external.command[0]);
             failure(replication, cohort, 1, cause)
         })?;
         let child = &mut process.child;
@@ -79,6 +87,7 @@ impl Program {
                 partial_line: Vec::new(),
             },
             greeting: Message::Start { protocol: VERSION, seed, cohort, group }.to_line(),
+            has_answered: false,
         };
         Ok((program, line))
     }
@@ -103,15 +112,19 @@ impl Program {
             if wants_answer { self.answers.next().await } else { Some(Ok(String::new())) }
         };
         match self.watchdog.attend(conversation, "answer").await? {
-            Some(Ok(answer)) => Ok(answer),
+            Some(Ok(answer)) => {
+                self.has_answered |= wants_answer;
+                Ok(answer)
+            }
             Some(Err(LinesCodecError::MaxLineLengthExceeded)) => {
                 Err("its program flooded its output with a line of over 1 MiB".into())
             }
             Some(Err(LinesCodecError::Io(error))) => Err(format!("its program's answer cannot be read: {error}")),
             None => {
                 self.watchdog.hear_out().await;
+                let tip = if self.has_answered { "" } else { FOLDER_TIP };
                 match timeout(GRACE, self.process.child.wait()).await {
-                    Ok(Ok(status)) => Err(format!("its program ended early, with {status}")),
+                    Ok(Ok(status)) => Err(format!("its program ended early, with {status}{tip}")),
                     _ => Err("its program closed its standard input or output".into()),
                 }
             }

@@ -1,7 +1,6 @@
 //! The messages that an external program reads and answers. docs/extending.md is their manual.
 
 use serde::Serialize;
-use serde::de::DeserializeOwned;
 use serde_json::Value;
 use tokio::sync::{mpsc, oneshot};
 
@@ -65,12 +64,12 @@ impl Remote {
             self.send(Message::Worker(&self.briefing), false).await?;
         }
         let answer = self.send(Message::Tasks { worker: self.briefing.worker, offer, tasks }, true).await?;
-        read_answer(&answer, self.briefing.worker, offer.round, "efforts", tasks.len())
+        read_answer(&answer, self.briefing.worker, offer.round, tasks.len())
     }
 
     pub async fn reports(&self, round: u64, signals: &[Label]) -> Result<Vec<Label>, String> {
         let answer = self.send(Message::Signals { worker: self.briefing.worker, round, signals }, true).await?;
-        read_answer(&answer, self.briefing.worker, round, "reports", signals.len())
+        read_answer(&answer, self.briefing.worker, round, signals.len())
     }
 
     pub async fn paid(&self, round: u64, payments: &[f64]) -> Result<(), String> {
@@ -85,15 +84,36 @@ impl Remote {
     }
 }
 
-/// Reads the list under `field`. An answer repeats the worker and the round, so a program that
+/// What a program decides for one task.
+trait Choice: Sized {
+    const FIELD: &str;
+    const FORMS: &str;
+
+    fn read(value: &Value) -> Option<Self>;
+}
+
+impl Choice for Effort {
+    const FIELD: &str = "efforts";
+    const FORMS: &str = "\"high\" or \"low\"";
+
+    fn read(value: &Value) -> Option<Self> {
+        [Self::High, Self::Low].into_iter().find(|effort| value == effort.name())
+    }
+}
+
+impl Choice for Label {
+    const FIELD: &str = "reports";
+    const FORMS: &str = "1 or -1";
+
+    fn read(value: &Value) -> Option<Self> {
+        [Self::Yes, Self::No].into_iter().find(|&label| value.as_f64() == Some(i8::from(label).into()))
+    }
+}
+
+/// Reads a choice for each task. An answer repeats the worker and the round, so a program that
 /// has fallen out of step cannot go unnoticed.
-fn read_answer<T: DeserializeOwned>(
-    line: &str,
-    worker: u32,
-    round: u64,
-    field: &str,
-    tasks: usize,
-) -> Result<Vec<T>, String> {
+fn read_answer<T: Choice>(line: &str, worker: u32, round: u64, tasks: usize) -> Result<Vec<T>, String> {
+    let field = T::FIELD;
     let read = || {
         let answer: Value = serde_json::from_str(line.trim_start_matches('\u{feff}'))
             .map_err(|_| "which is not JSON; anything but answers belongs on standard error".to_owned())?;
@@ -102,7 +122,10 @@ fn read_answer<T: DeserializeOwned>(
         }
         let list = answer[field].as_array().filter(|list| list.len() == tasks);
         let list = list.ok_or_else(|| format!("which lacks \"{field}\", a list of {tasks}"))?;
-        list.iter().map(|item| T::deserialize(item).map_err(|error| format!("where in \"{field}\": {error}"))).collect()
+        list.iter()
+            .map(T::read)
+            .collect::<Option<_>>()
+            .ok_or_else(|| format!("but each item in \"{field}\" is {}", T::FORMS))
     };
     read().map_err(|fault: String| format!("its program answered `{}`, {}", shorten(line, 120), shorten(&fault, 160)))
 }
@@ -110,8 +133,8 @@ fn read_answer<T: DeserializeOwned>(
 /// The way in for `fuzz/`.
 #[cfg(fuzzing)]
 pub fn fuzz_answer(line: &str) {
-    let _ = read_answer::<Effort>(line, 7, 3, "efforts", 2);
-    let _ = read_answer::<Label>(line, 7, 3, "reports", 2);
+    let _ = read_answer::<Effort>(line, 7, 3, 2);
+    let _ = read_answer::<Label>(line, 7, 3, 2);
 }
 
 #[cfg(test)]
@@ -119,12 +142,12 @@ mod tests {
     use super::*;
 
     fn reports(line: &str) -> Result<Vec<Label>, String> {
-        read_answer(line, 7, 3, "reports", 2)
+        read_answer(line, 7, 3, 2)
     }
 
     #[test]
     fn answers_may_carry_extra_fields_and_windows_marks() {
-        let line = "\u{feff}{\"round\": 3, \"worker\": 7, \"reports\": [1, -1], \"why\": \"x\"} \r";
+        let line = "\u{feff}{\"round\": 3, \"worker\": 7, \"reports\": [1.0, -1], \"why\": \"x\"} \r";
         assert_eq!(reports(line), Ok(vec![Label::Yes, Label::No]));
     }
 
@@ -135,7 +158,7 @@ mod tests {
             ("[1, 2]", "lacks \"worker\": 7"),
             (r#"{"worker": 7, "round": 2, "reports": [1, 1]}"#, "\"round\": 3"),
             (r#"{"worker": 7, "round": 3, "reports": [1]}"#, "a list of 2"),
-            (r#"{"worker": 7, "round": 3, "reports": [1, 0]}"#, "a label is 1 or -1"),
+            (r#"{"worker": 7, "round": 3, "reports": [1, 0]}"#, "is 1 or -1"),
         ] {
             assert!(reports(line).unwrap_err().contains(fault), "{line}");
         }

@@ -4,11 +4,12 @@ use super::agreement::{Concord, MatchRate};
 use super::answers::{Answers, majority, yes_votes};
 use super::dawid_skene::DawidSkene;
 use super::fitted::Crowd;
-use super::response::{self, FEWEST_TASKS};
-use super::{Audit, AuditSummary, BonusResponse, BonusSheet, GoldCheck, Signal, WorkerAudit, paper_accuracy, score};
+use super::{
+    Audit, AuditSummary, BonusResponse, BonusSheet, GoldCheck, Signal, WorkerAudit, cautions, paper_accuracy, response,
+    score,
+};
 use crate::experiment::Sample;
 use crate::learner::mean_field;
-use crate::text::counted;
 use crate::{Draft, Error, Result};
 
 /// The lowest score is -1.
@@ -36,19 +37,19 @@ impl Analysis {
         let (workers, mean_score) = audit_workers(&answers, &model, accuracy.mean, audit.bonus);
         let gold = check_against_gold(&answers, &model, &workers);
 
-        let mut sizes: Vec<usize> = answers.tasks().map(<[_]>::len).filter(|&size| size > 1).collect();
-        let middle = sizes.len() / 2;
         let crowd = Crowd {
+            answers: &answers,
             workers: &workers,
             prior: model.prior,
-            answers_per_task: *sizes.select_nth_unstable(middle).1,
+            labels_per_task: audit.labels_per_task.unwrap_or_else(|| usual_labels_per_task(&answers)),
             accuracy: model.right_answers.iter().sum::<f64>() / answers.len() as f64,
             paper_accuracy: accuracy.mean,
             payment_weight: audit.payment_weight,
         };
         let (levels, unresponsive) = (response::levels(&answers), Draft::from_toml(crowd.scenario(&[]))?.resolve()?);
-        let bonus_response = BonusResponse::fit(&levels, &unresponsive.world().campaign);
-        warnings.extend(cautions(&answers, &matches, &workers, levels.len(), bonus_response.as_ref()));
+        let bonus_response = BonusResponse::fit(&levels, &unresponsive.world().campaign, audit.payment_weight);
+        warnings.extend(cautions::on_answers(&answers, &matches, &workers, gold.map(|(accuracy, _)| accuracy)));
+        warnings.extend(cautions::on_bonuses(&answers, levels.len(), bonus_response.as_ref()));
 
         let with = |signal| {
             workers.iter().filter(|worker| worker.signal == signal).map(|worker| worker.worker.clone()).collect()
@@ -81,6 +82,14 @@ impl Analysis {
         };
         Ok(Self { answers, yes_probabilities: model.yes_probabilities, summary })
     }
+}
+
+/// The median over the tasks that have several.
+fn usual_labels_per_task(answers: &Answers) -> usize {
+    const MOST: usize = 25;
+    let mut sizes: Vec<usize> = answers.tasks().map(<[_]>::len).filter(|&size| size > 1).collect();
+    let middle = sizes.len() / 2;
+    MOST.min(*sizes.select_nth_unstable(middle).1)
 }
 
 /// Each worker, and the mean score over all scored answers.
@@ -147,61 +156,4 @@ fn check_against_gold(answers: &Answers, model: &DawidSkene, workers: &[WorkerAu
         dawid_skene_error: error(|worker| Some(worker.dawid_skene_accuracy)),
     };
     (tasks > 0).then(|| (right as f64 / checked as f64, check))
-}
-
-fn cautions(
-    answers: &Answers,
-    matches: &MatchRate,
-    workers: &[WorkerAudit],
-    levels: usize,
-    response: Option<&BonusResponse>,
-) -> Vec<String> {
-    let mut cautions = Vec::new();
-    let mut caution = |applies: bool, text: String| cautions.extend(applies.then_some(text));
-    let yes_share = yes_votes(answers.all()) as f64 / answers.len() as f64;
-    let commonest = yes_share.max(1.0 - yes_share);
-    caution(
-        commonest == 1.0,
-        "Every answer is the same label, so the agreement says nothing about accuracy, and every score is 0.".into(),
-    );
-    caution(
-        (0.8..1.0).contains(&commonest),
-        format!(
-            "{:.0}% of the answers are one label, so much of the agreement may be a shared bias and not accuracy.",
-            100.0 * commonest
-        ),
-    );
-    caution(
-        matches.mean() <= 0.5,
-        "The answers agree no more than coins would, so the paper's estimates are 0.5.".into(),
-    );
-    let lone_answers = answers.task_ids.len() as u64 - matches.tasks;
-    caution(lone_answers > 0, format!("The match rate leaves out {} with one answer.", counted(lone_answers, "task")));
-    let unscored = workers.iter().filter(|worker| worker.score.is_none()).count() as u64;
-    caution(
-        unscored > 0,
-        format!(
-            "No score and no bonus for {}: a score needs a peer, and another task of each.",
-            counted(unscored, "worker")
-        ),
-    );
-    let thin = (answers.bonus_levels.len() - levels) as u64;
-    caution(
-        thin > 0,
-        format!("Left out {} with under {FEWEST_TASKS} tasks that have two answers.", counted(thin, "bonus level")),
-    );
-    caution(
-        !answers.bonus_levels.is_empty() && levels < 2,
-        "Recommending a bonus takes answers under at least two.".into(),
-    );
-    if let Some(BonusResponse { recommended_bonus: best, levels }) = response {
-        let at_edge = [levels[0].bonus, levels[levels.len() - 1].bonus]
-            .iter()
-            .any(|edge| *edge > 0.0 && (best.mean - edge).abs() < 1e-9);
-        caution(
-            at_edge,
-            "The recommended bonus is at the end of those tried, so a better one may lie beyond it.".into(),
-        );
-    }
-    cautions
 }

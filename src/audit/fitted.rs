@@ -2,20 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use super::{BonusLevel, WorkerAudit};
+use super::{Answers, BonusLevel, WorkerAudit};
 use crate::text::counted;
 
 /// Workers are sorted into cohorts this far apart in accuracy.
 const COHORT_WIDTH: f64 = 0.05;
 /// A worker's accuracy is drawn towards the crowd's as if by this many average answers.
 const PRIOR_ANSWERS: f64 = 4.0;
-const MOST_LABELS_PER_TASK: usize = 25;
+/// Nearer to chance than this, a crowd has no edge to scale.
+const LEAST_EDGE: f64 = 0.01;
 
 pub(super) struct Crowd<'a> {
+    pub answers: &'a Answers,
     pub workers: &'a [WorkerAudit],
     pub prior: f64,
-    /// The median over the tasks.
-    pub answers_per_task: usize,
+    pub labels_per_task: usize,
     /// Dawid-Skene's, over all answers.
     pub accuracy: f64,
     /// The paper's, over all answers.
@@ -26,7 +27,7 @@ pub(super) struct Crowd<'a> {
 impl Crowd<'_> {
     /// With no `levels`, accuracy does not respond to the bonus.
     pub fn scenario(&self, levels: &[BonusLevel]) -> String {
-        let labels_per_task = self.answers_per_task.clamp(2, MOST_LABELS_PER_TASK);
+        let labels_per_task = self.labels_per_task;
         let copies = (2 * labels_per_task).div_ceil(self.workers.len());
         let mut text = self.preamble(levels, copies);
         text += &format!(
@@ -36,7 +37,7 @@ impl Crowd<'_> {
             levels.last().map_or(1.0, |level| level.bonus.max(1e-6)),
             self.payment_weight,
         );
-        for (step, (count, total)) in self.cohorts() {
+        for (step, (count, total)) in self.cohorts(levels) {
             let (percent, points) =
                 ((100.0 * COHORT_WIDTH * f64::from(step)).round(), self.points(total / count as f64, levels));
             text += &format!(
@@ -50,13 +51,13 @@ impl Crowd<'_> {
     fn preamble(&self, levels: &[BonusLevel], copies: usize) -> String {
         let mut lines = vec![
             format!("A crowd fitted to the answers of {}.", counted(self.workers.len() as u64, "worker")),
-            "Measured: each worker's accuracy and the prior, by Dawid-Skene; the median number of labels a task.".into(),
+            "Measured: each worker's accuracy and the prior, by Dawid-Skene.".into(),
             match levels.len() {
                 0 => "Assumed: accuracy does not respond to the bonus, so the best bonus is 0. Add points to say how it does.".into(),
-                count => format!("Measured: the crowd's accuracy at {count} bonuses. Assumed: each worker's edge over chance follows it."),
+                count => format!("Measured: the crowd's accuracy at {count} bonuses. Assumed: each worker's edge over chance follows it,\n# and is flat outside them, which can make a bonus of 0 look best."),
             },
             "Assumed: errors are independent and the same for both labels; all workers do equal work; effort costs".into(),
-            "nothing; the payment weight; the learner; and the default of every key that is left out.".into(),
+            "nothing; the labels a task; the payment weight; the learner; and the default of every key that is left out.".into(),
         ];
         lines.extend((copies > 1).then(|| {
             format!("Assumed: {copies} workers like each real one, since a task's workers must fit in half the crowd.")
@@ -65,12 +66,12 @@ impl Crowd<'_> {
     }
 
     /// The number of workers in each cohort, and the sum of their accuracies.
-    fn cohorts(&self) -> BTreeMap<u32, (usize, f64)> {
+    fn cohorts(&self, levels: &[BonusLevel]) -> BTreeMap<u32, (usize, f64)> {
         let mut cohorts = BTreeMap::new();
-        for worker in self.workers {
-            let answers = worker.answers as f64;
-            let accuracy =
-                (answers * worker.dawid_skene_accuracy + PRIOR_ANSWERS * self.accuracy) / (answers + PRIOR_ANSWERS);
+        for (worker, usual_answers) in self.workers.iter().zip(self.usual_answers(levels)) {
+            let edge =
+                worker.answers as f64 * (worker.dawid_skene_accuracy - 0.5) + PRIOR_ANSWERS * (self.accuracy - 0.5);
+            let accuracy = (0.5 + edge / (usual_answers + PRIOR_ANSWERS)).clamp(0.0, 1.0);
             let (count, total) = cohorts.entry((accuracy / COHORT_WIDTH).round() as u32).or_insert((0, 0.0));
             *count += 1;
             *total += accuracy;
@@ -78,10 +79,28 @@ impl Crowd<'_> {
         cohorts
     }
 
+    /// The crowd's edge over chance at a level, as a multiple of its edge over all answers.
+    fn lift(&self, level: &BonusLevel) -> f64 {
+        let usual_edge = self.paper_accuracy - 0.5;
+        if usual_edge > LEAST_EDGE { (level.fitted_accuracy - 0.5) / usual_edge } else { 1.0 }
+    }
+
+    /// Each worker's answers, weighted by their levels' lifts, so that one who only ever saw a high
+    /// bonus is not taken for a better worker.
+    fn usual_answers(&self, levels: &[BonusLevel]) -> Vec<f64> {
+        let lift_at =
+            |&bonus: &f64| levels.iter().find(|level| level.bonus == bonus).map_or(1.0, |level| self.lift(level));
+        let lifts: Vec<f64> = self.answers.bonus_levels.iter().map(lift_at).collect();
+        let mut totals = vec![0.0; self.workers.len()];
+        for answer in self.answers.all() {
+            totals[answer.worker as usize] += answer.level.map_or(1.0, |level| lifts[usize::from(level)]);
+        }
+        totals
+    }
+
     fn points(&self, accuracy: f64, levels: &[BonusLevel]) -> String {
         let point = |level: &BonusLevel| {
-            let (edge, crowd_edge) = (level.fitted_accuracy - 0.5, self.paper_accuracy - 0.5);
-            let scaled = if crowd_edge > 0.01 { 0.5 + (accuracy - 0.5) * edge / crowd_edge } else { accuracy };
+            let scaled = 0.5 + (accuracy - 0.5) * self.lift(level);
             format!("[{:?}, {:.4}]", level.bonus, scaled.clamp(0.0, 1.0))
         };
         if levels.is_empty() {

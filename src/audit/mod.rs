@@ -3,6 +3,7 @@
 mod agreement;
 mod analysis;
 mod answers;
+mod cautions;
 mod dawid_skene;
 mod fitted;
 mod read;
@@ -41,6 +42,7 @@ pub struct Audit {
     positive: Option<String>,
     bonus: f64,
     payment_weight: f64,
+    labels_per_task: Option<usize>,
 }
 
 impl Audit {
@@ -67,6 +69,7 @@ impl Audit {
             positive: None,
             bonus,
             payment_weight,
+            labels_per_task: None,
         }
     }
 
@@ -105,6 +108,12 @@ impl Audit {
         self
     }
 
+    /// Leaves a column out, such as a matrix's totals or a `gold` column that holds no labels.
+    pub fn ignore_column(mut self, column: impl Into<String>) -> Self {
+        self.choices.ignored.push(column.into());
+        self
+    }
+
     /// Skips the answers with this label, such as "not sure".
     pub fn ignore_label(mut self, label: impl Into<String>) -> Self {
         self.ignored_labels.push(label.into());
@@ -126,7 +135,15 @@ impl Audit {
         Self { payment_weight, ..self }
     }
 
+    /// Sets `K` for the fitted scenario and the recommended bonus. The default is the tasks' median, up to 25.
+    pub fn labels_per_task(self, labels: usize) -> Self {
+        Self { labels_per_task: Some(labels), ..self }
+    }
+
     pub(crate) fn analyse(&self) -> Result<Analysis> {
+        if let Some(labels) = self.labels_per_task.filter(|labels| !(2..=255).contains(labels)) {
+            return Err(Error::input(format!("--labels-per-task {labels} is out of range; choose from 2 to 255")));
+        }
         for (option, value) in [("--bonus", self.bonus), ("--payment-weight", self.payment_weight)] {
             if !(0.0..=1e6).contains(&value) {
                 return Err(Error::input(format!("{option} {value} is out of range; choose a number from 0 to 1e6")));

@@ -23,8 +23,13 @@ const RESAMPLES: usize = 200;
 #[non_exhaustive]
 pub struct BonusResponse {
     /// The bonus with the best estimated utility among and between the levels. Its interval holds
-    /// the best bonus in 95% of resamples of the levels' match rates.
+    /// the best bonus in 95% of resamples, and reaches out to the next levels, since nothing was
+    /// measured between them.
     pub recommended_bonus: Estimate,
+    /// The number of labels a task, `K`, that the utility assumes.
+    pub labels_per_task: usize,
+    /// The weight of money, `eta`, that the utility assumes.
+    pub payment_weight: f64,
     /// The levels, by rising bonus.
     pub levels: Vec<BonusLevel>,
 }
@@ -75,7 +80,7 @@ pub(super) fn levels(answers: &Answers) -> Vec<Level> {
 
 impl BonusResponse {
     /// None with fewer than two levels. `campaign` says what the requester wants.
-    pub(super) fn fit(levels: &[Level], campaign: &Campaign) -> Option<Self> {
+    pub(super) fn fit(levels: &[Level], campaign: &Campaign, payment_weight: f64) -> Option<Self> {
         let [lowest, .., highest] = levels else { return None };
         let against_bonus = |values: Vec<f64>| levels.iter().map(|level| level.bonus).zip(values).collect::<Vec<_>>();
         let mean_reports = against_bonus(levels.iter().map(|level| 2.0 * level.yes / level.answers - 1.0).collect());
@@ -104,6 +109,10 @@ impl BonusResponse {
             (0..RESAMPLES).map(|_| best(&fit(levels.iter().map(&mut resample).collect()))).collect();
         choices.sort_by(f64::total_cmp);
         let (mean, tail) = (best(&rates), RESAMPLES / 40);
+        let (low, high) = (choices[tail].min(mean), choices[RESAMPLES - 1 - tail].max(mean));
+        let hair = 1e-9 * highest.bonus;
+        let below = levels.iter().rfind(|level| level.bonus < low - hair).unwrap_or(lowest);
+        let above = levels.iter().find(|level| level.bonus > high + hair).unwrap_or(highest);
 
         let describe = |(level, &(bonus, rate)): (&Level, &(f64, f64))| BonusLevel {
             bonus,
@@ -113,11 +122,9 @@ impl BonusResponse {
             utility: utility(&rates, bonus),
         };
         Some(Self {
-            recommended_bonus: Estimate {
-                mean,
-                ci_low: Some(choices[tail].min(mean)),
-                ci_high: Some(choices[RESAMPLES - 1 - tail].max(mean)),
-            },
+            recommended_bonus: Estimate { mean, ci_low: Some(below.bonus), ci_high: Some(above.bonus.max(mean)) },
+            labels_per_task: campaign.labels_per_task,
+            payment_weight,
             levels: levels.iter().zip(&rates).map(describe).collect(),
         })
     }

@@ -21,6 +21,9 @@ pub(super) struct Args {
     /// The accuracy that one unit of money is worth, for recommending a bonus
     #[arg(long, value_name = "ETA", default_value_t = Audit::DEFAULT_PAYMENT_WEIGHT, allow_negative_numbers = true)]
     payment_weight: f64,
+    /// How many labels a task is to get, for recommending a bonus [default: the median]
+    #[arg(long, value_name = "K")]
+    labels_per_task: Option<usize>,
     /// Skip the answers with this label; may be repeated
     #[arg(long, value_name = "LABEL", allow_hyphen_values = true)]
     ignore_label: Vec<String>,
@@ -51,6 +54,9 @@ struct ColumnArgs {
     /// The bonus under which the answer was given
     #[arg(long, value_name = "C")]
     bonus_column: Option<String>,
+    /// A column to leave out; may be repeated
+    #[arg(long, value_name = "C")]
+    ignore_column: Vec<String>,
 }
 
 pub(super) fn execute(args: &Args) -> Result<()> {
@@ -69,6 +75,8 @@ pub(super) fn execute(args: &Args) -> Result<()> {
     let audit = args.columns.label_column.iter().fold(audit, Audit::label_column);
     let audit = args.columns.gold_column.iter().fold(audit, Audit::gold_column);
     let audit = args.columns.bonus_column.iter().fold(audit, Audit::bonus_column);
+    let audit = args.columns.ignore_column.iter().fold(audit, Audit::ignore_column);
+    let audit = args.labels_per_task.into_iter().fold(audit, Audit::labels_per_task);
 
     let (analysis, inputs) = (audit.analyse()?, audit.inputs());
     let identity = audit_identity(&analysis);

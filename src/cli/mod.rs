@@ -16,6 +16,7 @@ mod trace;
 
 use std::process::ExitCode;
 
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, Parser, Subcommand};
 use tokio_util::sync::CancellationToken;
 
@@ -69,7 +70,7 @@ struct Context {
 /// Runs the command that the process's arguments name, and returns its exit status: 0 if it is
 /// done, 1 if the run failed, 2 for bad input and 130 if it was interrupted.
 pub fn main_with(registry: Registry) -> ExitCode {
-    let command = Cli::parse().command;
+    let command = Cli::try_parse().unwrap_or_else(|error| with_tip(error).exit()).command;
     console::start_logging();
     let Err(error) = execute(command, &Context { registry, cancel: signals::watch() }) else {
         return ExitCode::SUCCESS;
@@ -86,6 +87,18 @@ pub fn main_with(registry: Registry) -> ExitCode {
     };
     note(&message);
     ExitCode::from(status)
+}
+
+/// Points from an option that people expect to the scenario key that it is.
+fn with_tip(mut error: clap::Error) -> clap::Error {
+    if let (ErrorKind::UnknownArgument, Some(ContextValue::String(option))) =
+        (error.kind(), error.get(ContextKind::InvalidArg))
+        && let Some(key @ ("rounds" | "seed" | "replications")) = option.strip_prefix("--")
+    {
+        let tip = format!("it is a scenario key, so write --set {key}=N");
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
 }
 
 fn execute(command: Command, context: &Context) -> Result<()> {

@@ -17,6 +17,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn execute(args: &Args, context: &Context) -> Result<()> {
-    let solution = Solution::of(&args.scenario.draft(context)?.resolve()?, args.bonus)?;
-    if args.json { print_json(&solution) } else { print(&terminal::solution(&solution)) }
+    let scenario = args.scenario.draft(context)?.resolve()?;
+    let (solution, max_bonus) = (Solution::of(&scenario, args.bonus)?, scenario.world().rules().max_bonus);
+    if args.json { print_json(&solution) } else { print(&terminal::solution(&solution, max_bonus)) }
 }

@@ -43,8 +43,10 @@ pub(super) fn story(summary: &AuditSummary) -> Vec<String> {
     ));
     story.extend(summary.bonus_response.iter().map(|response| {
         format!(
-            "From {} bonus levels, the recommended next bonus is {}.",
+            "From {} bonus levels, with {} labels a task and a payment weight of {}, the recommended next bonus is {}.",
             response.levels.len(),
+            response.labels_per_task,
+            response.payment_weight,
             estimate(&response.recommended_bonus)
         )
     }));

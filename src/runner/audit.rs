@@ -1,9 +1,10 @@
+use std::fs;
 use std::path::Path;
 
 use super::Runner;
-use crate::Result;
 use crate::audit::{Analysis, Audit, AuditSummary};
-use crate::output::{Command, Fingerprint, Identity, files};
+use crate::output::{Command, Fingerprint, Identity, SCENARIO, files};
+use crate::{Error, Result};
 
 impl Runner {
     /// Reads real answers and applies the paper's estimator and payment rule, as `peerprice audit` does.
@@ -14,7 +15,16 @@ impl Runner {
     }
 
     pub(crate) fn save_audit(&self, analysis: &Analysis, identity: &Identity, inputs: &[&Path]) -> Result<()> {
-        self.claim(identity, inputs)?.map_or(Ok(()), |folder| files::audit(&folder, analysis))
+        let Some(folder) = self.claim(identity, inputs)? else { return Ok(()) };
+        // The fitted scenario invites changes.
+        let fitted = folder.path().join(SCENARIO);
+        if !self.force && fs::read(&fitted).is_ok_and(|held| held != analysis.summary.scenario.as_bytes()) {
+            return Err(Error::input(format!(
+                "{} was edited; move it away, or replace it with --force",
+                fitted.display()
+            )));
+        }
+        files::audit(&folder, analysis)
     }
 }
 

@@ -39,6 +39,9 @@ impl Shards {
             let inner = fs::read_dir(&path).into_iter().flatten().flatten().filter(|_| identity.is_none());
             let mut inner: Vec<_> =
                 inner.map(|entry| identified(entry.path())).filter(|folder| folder.1.is_some()).collect();
+            // An earlier merge may lie among its shards.
+            let has_shards = inner.iter().flat_map(|folder| &folder.1).any(|identity| identity.shard.is_some());
+            inner.retain(|folder| !has_shards || folder.1.as_ref().is_some_and(|identity| identity.shard.is_some()));
             inner.sort_by(|one, other| one.0.cmp(&other.0));
             folders.extend(if inner.is_empty() { vec![(path, identity)] } else { inner });
         }

@@ -151,6 +151,12 @@ impl Runner {
                 file.display()
             )));
         }
+        if file.exists() && !self.force && !files::holds_simulated_labels(file) {
+            return Err(Error::input(format!(
+                "{} holds other data; name a new file, or replace it with --force",
+                file.display()
+            )));
+        }
         Ok(())
     }
 

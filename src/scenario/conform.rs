@@ -90,7 +90,15 @@ impl Conformer<'_> {
             Shape::Tables(keys) if holds(keys) => Some(format!("it belongs under [[{}]]", key.name)),
             _ => (key.name == name).then(|| "it belongs at the top, before any [table]".to_owned()),
         });
-        home.unwrap_or_else(|| match siblings {
+        let choice = siblings.iter().find_map(|key| {
+            let Shape::Choice(kinds) = &key.shape else { return None };
+            let kind = kinds.iter().find(|kind| kind.keys.as_deref().is_some_and(holds))?;
+            Some(format!(
+                "it belongs inside a choice, as in {} = {{ kind = \"{}\", {name} = ... }}",
+                key.name, kind.name
+            ))
+        });
+        home.or(choice).unwrap_or_else(|| match siblings {
             [] => "remove it: this kind takes no keys".to_owned(),
             _ => suggest(name, siblings.iter().map(|key| key.name)),
         })

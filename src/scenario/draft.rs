@@ -43,9 +43,9 @@ impl Draft {
         let (path, mut bytes) = (path.as_ref(), Vec::new());
         let name = path.display().to_string();
         File::open(path).and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes)).map_err(|error| {
-            Error::input(format!(
-                "cannot read {name}: {error}; name a scenario file, or make one with `peerprice example`"
-            ))
+            let bundled = Example::find(&name).map(Example::name).unwrap_or("paper");
+            let cure = format!("name a scenario file, or save one with `peerprice example {bundled} > {bundled}.toml`");
+            Error::input(format!("cannot read {name}: {error}; {cure}"))
         })?;
         if bytes.len() as u64 > MOST_BYTES {
             return Err(Error::input(format!(
@@ -163,6 +163,12 @@ impl Draft {
         {
             crowd.entry("size").or_insert(size.into());
         }
+    }
+
+    /// Whether this very key has been changed from outside the file.
+    pub(crate) fn overrides(&self, key: &str) -> bool {
+        let place = apply(&mut self.table.clone(), key, true.into());
+        place.is_ok_and(|place| self.changes.iter().any(|(changed, _)| *changed == place))
     }
 
     pub(crate) fn file(&self) -> Option<&Path> {

@@ -101,8 +101,37 @@ fn the_recommended_bonus_is_near_the_optimum() {
     );
     let bonus = &workspace.json("audit l.csv")["bonus_response"]["recommended_bonus"];
     let (low, high) = (bonus["ci_low"].as_f64().unwrap(), bonus["ci_high"].as_f64().unwrap());
-    // The levels are a third apart, and it cannot see between them.
-    assert!(low - 1.0 / 6.0 <= 0.5461 && 0.5461 <= high + 1.0 / 6.0 && high - low < 0.34, "{bonus}");
+    // The levels are a third apart.
+    assert_close(bonus["mean"].as_f64().unwrap(), 0.5461, 1.0 / 6.0);
+    assert!((low..high).contains(&0.5461) && high - low < 0.7, "{bonus}");
+    let dearer = workspace.json("audit l.csv --labels-per-task 9")["bonus_response"].clone();
+    assert!(dearer["labels_per_task"] == 9 && dearer["recommended_bonus"]["mean"].as_f64() < bonus["mean"].as_f64());
+}
+
+#[test]
+fn a_worker_who_saw_one_bonus_is_not_credited_with_its_effect() {
+    let workspace = Workspace::new();
+    let levels = [("0.1", 0.65), ("0.5", 0.9)];
+    for (bonus, accuracy) in levels {
+        let policy = format!("workers.rational.policy={{kind='behavioral', points=[[0, {accuracy}]]}}");
+        workspace.ok(&format!(
+            "run scenarios/agreement.toml --set requester.learner.bonus={bonus} --set \"{policy}\" --labels l.csv"
+        ));
+        let own_ids = |row: &crate::support::Row| {
+            format!("{bonus}{},{bonus}{},{},{bonus}\n", row["task"], row["worker"], row["label"])
+        };
+        workspace.write(
+            bonus,
+            "task,worker,label,bonus\n".to_owned() + &workspace.rows("l.csv").iter().map(own_ids).collect::<String>(),
+        );
+    }
+    let recommended = &workspace.json("audit 0.1 0.5 --out audit")["bonus_response"]["recommended_bonus"];
+    assert!(recommended["ci_low"] == 0.1 && recommended["ci_high"] == 0.5);
+    for (bonus, accuracy) in levels {
+        let fitted = workspace.json(&format!("solve audit/scenario.toml --bonus {bonus}"));
+        // The paper's estimate has a standard error of 0.002 at the lower level.
+        assert_close(fitted["at"]["label_accuracy"].as_f64().unwrap(), accuracy, 4.0 * 0.002);
+    }
 }
 
 #[test]

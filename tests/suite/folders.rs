@@ -57,6 +57,20 @@ fn an_input_is_never_replaced() {
 }
 
 #[test]
+fn real_labels_and_an_edited_scenario_are_replaced_only_by_force() {
+    let workspace = Workspace::new();
+    workspace.write("labels.csv", "task,worker,label,gold,bonus\n1,ann,1,1,0.5\n");
+    workspace.refuses(&format!("{RUN} --labels labels.csv"), &["holds other data", "--force"]);
+    workspace.ok(&format!("{RUN} --labels labels.csv --force"));
+    workspace.ok(&format!("{RUN} --labels labels.csv --set seed=2"));
+
+    (0..2).for_each(|_| drop(workspace.ok("audit labels.csv --out out")));
+    workspace.write("out/scenario.toml", "# mine");
+    workspace.refuses("audit labels.csv --out out", &["was edited"]);
+    assert_eq!(workspace.read("out/scenario.toml"), "# mine");
+}
+
+#[test]
 fn a_folder_in_use_is_refused() {
     let workspace = Workspace::new();
     let mut first =

@@ -102,6 +102,27 @@ fn several_files_standard_input_and_positions_give_the_same_audit() {
 
     workspace.write("gold.csv", "task,truth\n100,1\n");
     assert_eq!(workspace.json("audit whole.csv --gold gold.csv")["gold_accuracy"], 1.0);
+    workspace.refuses("audit whole.csv gold.csv", &["goes after --gold"]);
+    workspace.write("gold.csv", "task,truth\n100,yes\n");
+    workspace.refuses("audit whole.csv --gold gold.csv", &["gold.csv: the gold label `yes`"]);
+}
+
+#[test]
+fn a_column_that_misleads_is_pointed_out_and_can_be_left_out() {
+    let matrix = Audit::of_bytes("task,ann,bo,majority\n1,1,1,1\n2,0,1,1\n3,0,0,0\n");
+    assert_mentions(&Runner::new().audit(&matrix).unwrap().warnings.concat(), &["`ann`, `bo`, `majority`"]);
+    assert_eq!(Runner::new().audit(&matrix.ignore_column("majority")).unwrap().workers, 2);
+
+    let flagged = file("task,worker,label,gold\n", "{t},{w},{l},1", ["0", "1"]);
+    assert_mentions(&audit(&flagged).warnings.concat(), &["only marks the gold tasks"]);
+    assert_eq!(Runner::new().audit(&Audit::of_bytes(flagged).ignore_column("gold")).unwrap().gold_accuracy, None);
+}
+
+#[test]
+fn none_can_be_a_label() {
+    let answers = Audit::of_bytes(file("task,worker,label\n", "{t},{w},{l}", ["toxic", "none"]));
+    assert_mentions(&Runner::new().audit(&answers).unwrap_err().to_string(), &["--positive none"]);
+    assert_reads_clean(Runner::new().audit(&answers.positive("None")).unwrap());
 }
 
 #[test]

@@ -49,6 +49,7 @@ fn a_fault_in_a_file_is_shown_with_its_line_and_its_cure() {
         ("1.0", "1,0", 4, "not valid TOML"),
         ("count = 8", "count =\u{a0}8", 8, "no-break space"),
         ("count = 8", "count = 8\npolicy = “bne”", 9, "curly quotes"),
+        ("count = 8", "count = 8\nshift = 0.2", 9, "policy = { kind = \"collude-learn\", shift ="),
         ("count = 8", "count = 0", 8, "at least 4"),
         ("count = 8", "count = 1e9", 8, "100,000,000"),
         ("count = 8", "count = 8\npolicy = 'best_respons'", 9, "did you mean `best-response`?"),
@@ -62,7 +63,8 @@ fn a_fault_in_a_file_is_shown_with_its_line_and_its_cure() {
     }
     workspace.write("empty.toml", "");
     workspace.refuses("run empty.toml", &["empty.toml", "`workers` is missing"]);
-    workspace.refuses("run absent.toml", &["absent.toml", "peerprice example"]);
+    workspace.refuses("run mixed", &["cannot read mixed", "peerprice example mixed > mixed.toml"]);
+    workspace.refuses("run s.toml --rounds 5", &["--set rounds=N"]);
     assert!(!workspace.path("results").exists());
 }
 

@@ -101,6 +101,7 @@ fn a_test_that_cannot_be_run_is_refused_with_the_cure() {
         ("--cohort rationl", "did you mean `rational`?"),
         ("--to shrik", "did you mean `shirk`?"),
         ("--to '{kind=\"scaled-effort\", factr=2}'", "did you mean `factor`?"),
+        ("--to shirk,flip", "repeat --to"),
         ("--coalition 21", "choose 1 to 20"),
         ("--coalition 0", "from 1"),
         ("--coalition 11 --placement same-group", "a group of 10"),

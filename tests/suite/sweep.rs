@@ -72,6 +72,19 @@ fn merge_names_each_faulty_shard_and_its_command_mends_it() {
 }
 
 #[test]
+fn a_merge_can_lie_among_its_shards() {
+    let workspace = Workspace::new();
+    (0..2).for_each(|shard| drop(workspace.ok(&format!("{SWEEP} --shard {shard}/2 --out all/{shard}"))));
+    assert_eq!(workspace.ok("merge all --out all/merged"), workspace.ok("merge all --out all/merged"));
+}
+
+#[test]
+fn setting_a_key_stops_the_file_from_varying_it() {
+    let summary = Workspace::new().json("sweep scenarios/horizon.toml --set rounds=20");
+    assert_eq!(summary["varied"], serde_json::json!(["requester.learner"]));
+}
+
+#[test]
 fn every_point_is_checked_before_any_runs() {
     let workspace = Workspace::new();
     for (options, phrases) in [

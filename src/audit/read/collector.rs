@@ -57,6 +57,9 @@ pub(super) struct Collector {
     workers: IndexSet<Box<str>>,
     labels: Labels,
     ignored: Vec<String>,
+    positive: Option<String>,
+    /// Whether a label `none` was taken for a missing one.
+    met_none: bool,
     /// The bits of each bonus level, in their order of appearance.
     levels: IndexSet<u64>,
     answers: Vec<Raw>,
@@ -73,8 +76,9 @@ fn intern(ids: &mut IndexSet<Box<str>>, id: &str) -> u32 {
 }
 
 impl Collector {
-    pub fn new(ignored: &[String]) -> Self {
-        Self { ignored: ignored.iter().map(|label| canonical(label.trim())).collect(), ..Self::default() }
+    pub fn new(ignored: &[String], positive: Option<&String>) -> Self {
+        let tidy = |label: &String| canonical(label.trim());
+        Self { ignored: ignored.iter().map(tidy).collect(), positive: positive.map(tidy), ..Self::default() }
     }
 
     pub fn skip(&mut self, reason: Skipped, count: u64) {
@@ -85,6 +89,15 @@ impl Collector {
 
     pub fn knows_label(&self, cell: &str) -> bool {
         self.labels.knows(cell)
+    }
+
+    fn is_absent(&self, cell: &str) -> bool {
+        is_missing(cell) && self.positive.as_ref().is_none_or(|positive| !cell.eq_ignore_ascii_case(positive))
+    }
+
+    /// Refuses gold labels that are written unlike the answers.
+    pub fn check_gold(&self) -> Result<(), String> {
+        self.labels.check_gold()
     }
 
     fn is_ignored(&self, cell: &str) -> bool {
@@ -107,12 +120,13 @@ impl Collector {
             if self.worker.contains('\n') || cell.contains('\n') {
                 return Err("a worker or a label runs over several lines; look for a stray quote".into());
             }
-            if is_missing(cell) {
+            if self.is_ignored(cell) {
+                self.skip(Skipped::IgnoredLabel, 1);
+            } else if self.is_absent(cell) {
+                self.met_none |= cell.eq_ignore_ascii_case("none");
                 self.skip(Skipped::NoLabel, 1);
             } else if self.task.is_empty() || self.worker.is_empty() {
                 self.skip(Skipped::NoId, 1);
-            } else if self.is_ignored(cell) {
-                self.skip(Skipped::IgnoredLabel, 1);
             } else if self.answers.len() == MOST_ANSWERS {
                 return Err(format!(
                     "there are more answers than the limit of {}; audit them in parts",
@@ -142,7 +156,7 @@ impl Collector {
     }
 
     fn set_gold(&mut self, task: usize, cell: &str) -> Result<bool, String> {
-        if is_missing(cell) || self.is_ignored(cell) {
+        if self.is_absent(cell) || self.is_ignored(cell) {
             return Ok(false);
         }
         let label = self.labels.identify(cell)?;
@@ -162,19 +176,28 @@ impl Collector {
         let amount = cell.parse().ok().or_else(|| number(cell.trim_matches(['$', '€', '£', ' ', '\u{a0}'])));
         let bonus = amount.filter(|bonus| (0.0..=1e6).contains(bonus));
         let bonus = bonus.ok_or_else(|| {
-            format!("the bonus `{}` is not an amount from 0 to 1e6; mend it, or rename the column", shorten(cell, 40))
+            format!(
+                "the bonus `{}` is not an amount from 0 to 1e6; mend it, or give --ignore-column its column",
+                shorten(cell, 40)
+            )
         })?;
         Ok(Some(self.levels.insert_full((bonus + 0.0).to_bits()).0 as u16))
     }
 
-    pub fn finish(mut self, positive: Option<&str>) -> Result<(Answers, Vec<String>), String> {
+    pub fn finish(mut self) -> Result<(Answers, Vec<String>), String> {
         if self.answers.is_empty() {
             let skipped: Vec<_> = self.skipped.iter().map(|(reason, &count)| reason.warning(count)).collect();
             return Err(format!("there are no answers; check --label-column. {}", skipped.join(" "))
                 .trim_end()
                 .to_owned());
         }
-        let (label_names, yes) = self.labels.settle(positive)?;
+        let (label_names, yes) = self.labels.settle(self.positive.as_deref())?;
+        if self.met_none && label_names.contains(&String::new()) {
+            let cure = "give --positive none if it is a label, or --ignore-label none if it is not";
+            return Err(format!(
+                "it is ambiguous whether `none` is a missing answer, for there is only one other label; {cure}"
+            ));
+        }
         if self.levels.len() > MOST_BONUS_LEVELS {
             self.levels.clear();
             self.notes.push(format!("The bonus column has over {MOST_BONUS_LEVELS} different amounts, so it was not used; round them to a few levels."));

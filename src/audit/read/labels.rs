@@ -75,25 +75,28 @@ impl Labels {
         self.known.contains_key(&canonical(cell))
     }
 
+    pub fn check_gold(&self) -> Result<(), String> {
+        let (answered, gold_only): (Vec<&Label>, Vec<_>) = self.known.values().partition(|label| label.answers > 0);
+        match gold_only.first().filter(|_| self.known.len() > 2) {
+            Some(stray) => Err(format!(
+                "the gold label `{}` is none of the answers' {}; write the gold labels alike, or use --gold-column or --ignore-column",
+                shorten(&stray.name, 40),
+                list(answered.into_iter())
+            )),
+            None => Ok(()),
+        }
+    }
+
     /// The names of no and yes, and the number of the label that is yes.
     pub fn settle(&self, positive: Option<&str>) -> Result<([String; 2], Option<u8>), String> {
         let mut labels: Vec<(usize, (&String, &Label))> = self.known.iter().enumerate().collect();
         labels.sort_by_key(|(_, (_, label))| u64::MAX - label.answers);
-        let list = |labels: &[(usize, (&String, &Label))]| {
-            let listed = labels
-                .iter()
-                .take(MOST_LISTED)
-                .map(|(_, (_, label))| format!("`{}` ({})", shorten(&label.name, 40), grouped(label.answers)));
-            listed.collect::<Vec<_>>().join(", ") + if labels.len() > MOST_LISTED { ", ..." } else { "" }
-        };
+        let list = |labels: &[(usize, (&String, &Label))]| list(labels.iter().map(|(_, (_, label))| *label));
         if let [_, _, .., (_, (_, rarest))] = labels[..] {
             let (count, option) = (labels.len(), crate::text::shell_words([shorten(&rarest.name, 60)]));
-            let cure = match rarest.answers {
-                0 => "write the gold labels as the answers are written, or leave one out",
-                _ => "leave one out",
-            };
+
             return Err(format!(
-                "there are {count} labels, and a yes/no task has two: {}; {cure} with --ignore-label {option}",
+                "there are {count} labels, and a yes/no task has two: {}; leave one out with --ignore-label {option}",
                 list(&labels)
             ));
         }
@@ -115,6 +118,13 @@ impl Labels {
         };
         Ok(([false, true].map(|is_yes| name(is_yes).unwrap_or_default()), yes.map(|index| index as u8)))
     }
+}
+
+fn list<'a>(labels: impl ExactSizeIterator<Item = &'a Label>) -> String {
+    let more = if labels.len() > MOST_LISTED { ", ..." } else { "" };
+    let listed =
+        labels.take(MOST_LISTED).map(|label| format!("`{}` ({})", shorten(&label.name, 40), grouped(label.answers)));
+    listed.collect::<Vec<_>>().join(", ") + more
 }
 
 /// Higher for the label that more likely means yes. It matters only for ties and for the prior.

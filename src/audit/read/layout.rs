@@ -19,6 +19,7 @@ pub(in crate::audit) struct Choices {
     pub label: Vec<String>,
     pub gold: Vec<String>,
     pub bonus: Vec<String>,
+    pub ignored: Vec<String>,
 }
 
 impl Choices {
@@ -30,6 +31,7 @@ impl Choices {
             Meaning::Gold => &self.gold,
             Meaning::Bonus => &self.bonus,
             Meaning::Status => &[],
+            Meaning::Ignored => &self.ignored,
         }
     }
 }
@@ -95,7 +97,7 @@ impl Columns<'_> {
         let (task, worker) = (self.task()?, self.one(Meaning::Worker)?);
         let (labels, guess) = self.labels(&task)?;
         let (bonus, status) = (self.one(Meaning::Bonus)?, self.one(Meaning::Status).unwrap_or_default());
-        let layout = |slots, is_matrix| Layout { slots, bonus, status, is_matrix, guess };
+        let layout = |slots, is_matrix, guess| Layout { slots, bonus, status, is_matrix, guess };
         let of = |columns: &[usize], named: Option<usize>| Id {
             columns: columns.to_vec(),
             suffix: named.map(|column| self.header[column].clone()),
@@ -109,14 +111,17 @@ impl Columns<'_> {
                 let task = of(&task, (labels.len() > 1).then_some(label));
                 Ok(Slot { task, worker: of(&[worker], None), label, gold: self.gold_for(label, labels.len())? })
             };
-            return Ok(layout(labels.iter().map(slot).collect::<Result<_, String>>()?, false));
+            return Ok(layout(labels.iter().map(slot).collect::<Result<_, String>>()?, false, guess));
         }
 
         // A matrix: a row for each task and a column for each worker, or the other way round.
         let unnamed_first =
             (task.is_empty() && worker.is_none() && self.header.first().is_some_and(String::is_empty)).then_some(0);
         let (task, gold) = (task.iter().copied().chain(unnamed_first).collect::<Vec<_>>(), self.one(Meaning::Gold)?);
-        let is_taken = |column: &usize| task.contains(column) || [worker, gold, bonus].contains(&Some(*column));
+        let ignored = self.all(Meaning::Ignored)?;
+        let is_taken = |column: &usize| {
+            task.contains(column) || ignored.contains(column) || [worker, gold, bonus].contains(&Some(*column))
+        };
         let rest: Vec<usize> =
             (0..self.header.len()).filter(|column| !is_taken(column) && !self.header[*column].is_empty()).collect();
         if labels.is_empty() && rest.len() > 1 && task.is_empty() == worker.is_some() && self.looks_like_labels(&rest) {
@@ -124,7 +129,12 @@ impl Columns<'_> {
                 None => Slot { task: of(&task, None), worker: of(&[], Some(label)), label, gold },
                 Some(worker) => Slot { task: of(&[], Some(label)), worker: of(&[worker], None), label, gold: None },
             };
-            return Ok(layout(rest.iter().map(slot).collect(), true));
+            let guess = format!(
+                "The file was read as a matrix, with a {} in each of the columns {}; --ignore-column leaves one out.",
+                if worker.is_some() { "task" } else { "worker" },
+                self.list(rest.iter().copied())
+            );
+            return Ok(layout(rest.iter().map(slot).collect(), true, Some(guess)));
         }
 
         let found = [
@@ -133,10 +143,17 @@ impl Columns<'_> {
             (Meaning::Label, !labels.is_empty()),
         ];
         let options: Vec<_> = found.iter().filter(|(_, found)| !found).map(|(meaning, _)| meaning.option()).collect();
+        let otherwise = match (gold, labels.is_empty() && rest.len() > 3) {
+            (_, true) => {
+                ". For a matrix, name only its column of ids, and give --ignore-column any that holds no labels"
+            }
+            (Some(_), _) if worker.is_none() => ". A file of gold labels goes after --gold",
+            _ => "",
+        };
         Err(format!(
-            "it is ambiguous which column is which, for no header names them among {}; give {}, each with a header or a position from 1",
+            "it is ambiguous which column is which among {}; give a header, or a position from 1, to {}{otherwise}",
             self.list(0..self.header.len()),
-            options.join(", ")
+            options.join(" and ")
         ))
     }
 
@@ -179,8 +196,8 @@ impl Columns<'_> {
         if named.is_empty() && self.header.iter().any(|name| key(name) == "annotationid") {
             let is_free =
                 |column: &usize| !task.contains(column) && !LABEL_STUDIO.contains(&key(&self.header[*column]).as_str());
-            let golds = self.all(Meaning::Gold)?;
-            named = (0..self.header.len()).filter(|column| is_free(column) && !golds.contains(column)).collect();
+            let taken = [self.all(Meaning::Gold)?, self.all(Meaning::Ignored)?].concat();
+            named = (0..self.header.len()).filter(|column| is_free(column) && !taken.contains(column)).collect();
         }
         let likely: Vec<usize> = named.iter().copied().filter(|&column| self.looks_like_labels(&[column])).collect();
         let stem = |column: usize| key(&self.header[column]).trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
@@ -247,7 +264,7 @@ impl Columns<'_> {
         match self.choices.of(meaning) {
             [] => {
                 // A column that the user has given another meaning keeps it.
-                let others = [Meaning::Task, Meaning::Worker, Meaning::Label]
+                let others = [Meaning::Task, Meaning::Worker, Meaning::Label, Meaning::Ignored]
                     .into_iter()
                     .filter(|&other| !self.choices.of(other).is_empty());
                 let taken = others.map(|other| self.all(other)).collect::<Result<Vec<_>, _>>()?.concat();
@@ -271,7 +288,11 @@ impl Columns<'_> {
     }
 
     fn list(&self, columns: impl Iterator<Item = usize>) -> String {
-        let names: Vec<_> = columns.take(40).map(|column| format!("`{}`", shorten(&self.header[column], 40))).collect();
+        const MOST_LISTED: usize = 40;
+        let mut names: Vec<_> = columns.map(|column| format!("`{}`", shorten(&self.header[column], 40))).collect();
+        if names.len() > MOST_LISTED {
+            names.splice(MOST_LISTED / 2..names.len() - MOST_LISTED / 2, ["...".to_owned()]);
+        }
         names.join(", ")
     }
 }

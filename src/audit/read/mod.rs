@@ -21,16 +21,16 @@ use crate::{Error, Result};
 
 /// All the answers of an audit's files, and warnings about what was left out.
 pub(super) fn read(audit: &Audit) -> Result<(Answers, Vec<String>)> {
-    let mut collector = Collector::new(&audit.ignored_labels);
+    let mut collector = Collector::new(&audit.ignored_labels, audit.positive.as_ref());
     for source in &audit.sources {
         read_answers(source, &audit.choices, &mut collector)?;
     }
     if let Some(source) = &audit.gold {
         read_gold(source, &audit.choices, &mut collector)?;
     }
-    collector
-        .finish(audit.positive.as_deref())
-        .map_err(|cause| Error::input(format!("{}: {cause}", audit.name_of_sources())))
+    let gold_name = audit.gold.as_ref().map_or_else(|| audit.name_of_sources(), Source::name);
+    collector.check_gold().map_err(|cause| Error::input(format!("{gold_name}: {cause}")))?;
+    collector.finish().map_err(|cause| Error::input(format!("{}: {cause}", audit.name_of_sources())))
 }
 
 /// The rows, their header, and the first row if it has been taken for that header.

@@ -9,6 +9,8 @@ pub(super) enum Meaning {
     Gold,
     Bonus,
     Status,
+    /// Nothing, because the user says so.
+    Ignored,
 }
 
 impl Meaning {
@@ -29,11 +31,15 @@ impl Meaning {
                 "coder",
                 "completedby",
                 "turker",
+                "participant",
             ],
             Self::Label => &["label", "answer", "response", "choice", "judgment", "judgement", "vote"],
-            Self::Gold => &["gold", "golden", "truth", "goldlabel", "groundtruth", "truelabel", "correctanswer"],
+            Self::Gold => {
+                &["gold", "golden", "truth", "goldlabel", "labelgold", "groundtruth", "truelabel", "correctanswer"]
+            }
             Self::Bonus => &["bonus", "bonuslevel"],
             Self::Status => &["assignmentstatus"],
+            Self::Ignored => &[],
         }
     }
 
@@ -54,6 +60,7 @@ impl Meaning {
             Self::Gold => "--gold-column",
             Self::Bonus => "--bonus-column",
             Self::Status => "",
+            Self::Ignored => "--ignore-column",
         }
     }
 

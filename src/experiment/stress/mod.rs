@@ -40,8 +40,12 @@ impl StressTest {
 
     /// Adds a policy to switch to, as a name or a TOML table. The menu is then left out.
     pub fn to(mut self, policy: &str) -> Result<Self> {
-        self.to
-            .push(crate::scenario::parse_value(policy).map_err(|cure| Error::input(format!("--to {policy}: {cure}")))?);
+        let refuse = |cure: String| Error::input(format!("--to {policy}: {cure}"));
+        let choice = crate::scenario::parse_value(policy).map_err(refuse)?;
+        if choice.as_str().is_some_and(|name| name.contains(',')) {
+            return Err(refuse("repeat --to for each policy".into()));
+        }
+        self.to.push(choice);
         Ok(self)
     }
 

@@ -64,6 +64,9 @@ fn parse_list(text: &str) -> Result<Vec<Value>, String> {
 
 /// `FIRST..LAST`, then `:STEP` to add or `:xFACTOR` to multiply. Both ends are included.
 fn parse_range(first: f64, rest: &str) -> Result<Vec<Value>, String> {
+    if number(rest).is_some_and(|last| ((last - first).round() - (last - first)).abs() > 1e-9) {
+        return Err("steps of 1 miss the end; add a step, as in 0.5..0.9:0.1".into());
+    }
     let (last, step) = rest.split_once(':').unwrap_or((rest, "1"));
     let (multiplies, step) = step.strip_prefix('x').map_or((false, step), |factor| (true, factor));
     let (last, step) =
@@ -121,7 +124,7 @@ mod tests {
     fn lists_that_go_nowhere_are_refused() {
         for text in [
             "", ",", "0..1:0", "1..1:0", "5..1", "0..8:x2", "1..8:x1", "1..8:x0", "1..8:x-2", "0..1e18", "1,1.0",
-            "1..z",
+            "1..z", "0.5..0.9",
         ] {
             assert!(values(text).is_err(), "{text}");
         }

@@ -34,7 +34,7 @@ pub struct Sweep {
 }
 
 impl Sweep {
-    /// Starts from the scenario's own `[sweep]` table, if it has one.
+    /// Starts from the scenario's own `[sweep]` table, less any key that has been [set](Draft::set).
     pub fn new(draft: Draft) -> Result<Self> {
         let table = draft.sweep_table()?;
         let stress = table.get("stress").cloned().map(Value::try_into).transpose();
@@ -43,7 +43,7 @@ impl Sweep {
         let mut axes = Vec::new();
         for (key, values) in table.get("vary").and_then(Value::as_table).map(flatten).unwrap_or_default() {
             let blame = |cure: String| draft.sweep_error("vary", &key, &format!("`{key}` cannot be varied so"), &cure);
-            axes.push(Axis::new(&key, values).map_err(blame)?);
+            axes.extend(Some(Axis::new(&key, values).map_err(blame)?).filter(|_| !draft.overrides(&key)));
         }
         Ok(Self { draft, axes, stress })
     }

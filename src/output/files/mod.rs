@@ -6,7 +6,7 @@ mod stress;
 mod sweep;
 
 pub(crate) use audit::audit;
-pub(crate) use run::{labels, run};
+pub(crate) use run::{holds_simulated_labels, labels, run};
 pub(crate) use stress::stress;
 pub(crate) use sweep::sweep;
 

@@ -1,3 +1,5 @@
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 use crate::experiment::{METRICS, Metrics, Options, Run, RunRecord, RunSummary, TrueAccuracies, for_each_answer};
@@ -10,6 +12,7 @@ use crate::{Result, Scenario};
 const WORKERS: [&str; 10] =
     ["replication", "worker", "cohort", "group", "tasks", "high_effort", "correct", "payment", "cost", "utility"];
 const ESTIMATES: [&str; 6] = ["replication", "worker", "bonus", "samples", "estimate", "accuracy"];
+const LABELS: [&str; 5] = ["task", "worker", "label", "gold", "bonus"];
 const ROUNDS: [&str; 5] = ["replication", "round", "phase", "bonus_0", "bonus_1"];
 
 pub(crate) fn run(folder: &Folder, run: &Run) -> Result<RunSummary> {
@@ -87,9 +90,16 @@ impl<'a> RunSheets<'a> {
     }
 }
 
+/// Whether [`labels`] wrote this file, so that it can be made again.
+pub(crate) fn holds_simulated_labels(path: &Path) -> bool {
+    let opening = format!("{}\nr1-g0-t", LABELS.join(","));
+    let mut start = vec![0; opening.len()];
+    File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == opening.as_bytes()
+}
+
 /// Writes every label of replication 0, in the form that `audit` reads.
 pub(crate) fn labels(path: &Path, scenario: &Scenario, options: &Options) -> Result<()> {
-    let mut sheet = Sheet::new(PartialFile::create(path)?, ["task", "worker", "label", "gold", "bonus"])?;
+    let mut sheet = Sheet::new(PartialFile::create(path)?, LABELS)?;
     for_each_answer(scenario, options, |answer| {
         let task = format!("r{}-g{}-t{}", answer.round, answer.group, answer.task_number);
         sheet.cell(task).cell(answer.worker).cells([answer.report, answer.truth]).cell(answer.stake).end_row()

@@ -29,7 +29,7 @@ fn heading(scenario: &Scenario) -> String {
 }
 
 pub(crate) fn run(scenario: &Scenario, summary: &RunSummary) -> String {
-    let story = run_story(summary)[..2].join("\n");
+    let story = run_story(summary).join("\n");
     format!("{}\n{story}\n\n{}\n\n{}\n", heading(scenario), Table::of_metrics(summary), Table::of_cohorts(summary))
 }
 

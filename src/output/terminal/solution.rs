@@ -3,7 +3,7 @@ use crate::output::table::Table;
 use crate::output::words::{maybe, number};
 use crate::text::{grouped, shorten};
 
-pub(crate) fn solution(solution: &Solution) -> String {
+pub(crate) fn solution(solution: &Solution, max_bonus: f64) -> String {
     let mut parts = vec![match (&solution.optimum, &solution.no_closed_form) {
         (Some(optimum), _) => format!(
             "The best bonus is {}, where the requester's utility is {:.6} a task.",
@@ -15,6 +15,9 @@ pub(crate) fn solution(solution: &Solution) -> String {
             reason.as_deref().unwrap_or_default()
         ),
     }];
+    if solution.optimum.is_some_and(|optimum| optimum.bonus > max_bonus * (1.0 - 1e-9)) {
+        parts[0] += "\nThat is `payment.max_bonus`, so a higher bonus may be better still.";
+    }
     if let Some(at) = &solution.at {
         let figures =
             [at.label_accuracy, at.vote_accuracy, at.expected_score, at.utility].map(|figure| format!("{figure:.6}"));
