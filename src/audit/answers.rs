@@ -1,5 +1,7 @@
 //! A crowd's answers, in memory.
 
+use compact_str::CompactString;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Answer {
     pub task: u32,
@@ -41,8 +43,8 @@ impl<T: Copy + Default> Lists<T> {
 
 #[derive(Debug)]
 pub(crate) struct Answers {
-    pub task_ids: Vec<Box<str>>,
-    pub worker_ids: Vec<Box<str>>,
+    pub task_ids: Vec<CompactString>,
+    pub worker_ids: Vec<CompactString>,
     /// What no and yes are called. One is empty if it never occurs.
     pub label_names: [String; 2],
     /// By task.
@@ -55,8 +57,8 @@ impl Answers {
     /// Of a worker's answers to one task, the last stands.
     pub(super) fn new(
         answers: Vec<Answer>,
-        task_ids: Vec<Box<str>>,
-        worker_ids: Vec<Box<str>>,
+        task_ids: Vec<CompactString>,
+        worker_ids: Vec<CompactString>,
         label_names: [String; 2],
         gold: Vec<Option<bool>>,
         bonus_levels: Vec<f64>,

@@ -16,7 +16,7 @@ use crate::error::IoContext;
 use crate::{Result, Scenario};
 
 /// How many events may wait for a slow reader before the actors do.
-const EVENTS_IN_FLIGHT: usize = 1024;
+const EVENTS_IN_FLIGHT: usize = 256;
 /// Every task of a watched worker is held until its block is scored.
 const MOST_WATCHED_TASKS: usize = 1 << 18;
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
 
+use super::ids::Ids;
 use super::labels::{Labels, canonical, is_missing, number};
 use super::layout::{Id, Layout};
 use super::rows::Row;
@@ -53,8 +54,8 @@ struct Raw {
 
 #[derive(Default)]
 pub(super) struct Collector {
-    tasks: IndexSet<Box<str>>,
-    workers: IndexSet<Box<str>>,
+    tasks: Ids,
+    workers: Ids,
     labels: Labels,
     ignored: Vec<String>,
     positive: Option<String>,
@@ -69,10 +70,6 @@ pub(super) struct Collector {
     task: String,
     worker: String,
     pub notes: Vec<String>,
-}
-
-fn intern(ids: &mut IndexSet<Box<str>>, id: &str) -> u32 {
-    ids.get_index_of(id).unwrap_or_else(|| ids.insert_full(id.into()).0) as u32
 }
 
 impl Collector {
@@ -133,12 +130,12 @@ impl Collector {
                     grouped(MOST_ANSWERS as u64)
                 ));
             } else {
-                let (task, worker) = (intern(&mut self.tasks, &self.task), intern(&mut self.workers, &self.worker));
+                let (task, worker) = (self.tasks.number(&self.task), self.workers.number(&self.worker));
                 let label = self.labels.identify(cell)?;
                 self.labels.count(label);
                 self.answers.push(Raw { task, worker, label, level });
                 self.rejected += u64::from(is_rejected);
-                slot.gold.map(|column| self.set_gold(task as usize, row.cell(column))).transpose()?;
+                slot.gold.map(|column| self.set_gold(task, row.cell(column))).transpose()?;
             }
         }
         Ok(())
@@ -147,23 +144,20 @@ impl Collector {
     /// Returns whether the row gave an answered task its gold label.
     pub fn add_gold_row(&mut self, row: &Row, task: &Id, gold: usize) -> Result<bool, String> {
         task.read(row, &mut self.task);
-        let is_used = self
-            .tasks
-            .get_index_of(self.task.as_str())
-            .map_or(Ok(false), |task| self.set_gold(task, row.cell(gold)))?;
+        let is_used = self.tasks.find(&self.task).map_or(Ok(false), |task| self.set_gold(task, row.cell(gold)))?;
         self.skip(Skipped::UnusedGold, (!is_used).into());
         Ok(is_used)
     }
 
-    fn set_gold(&mut self, task: usize, cell: &str) -> Result<bool, String> {
+    fn set_gold(&mut self, task: u32, cell: &str) -> Result<bool, String> {
         if self.is_absent(cell) || self.is_ignored(cell) {
             return Ok(false);
         }
         let label = self.labels.identify(cell)?;
         self.gold.resize(self.tasks.len(), None);
-        match self.gold[task].replace(label) {
+        match self.gold[task as usize].replace(label) {
             Some(earlier) if earlier != label => {
-                Err(format!("task `{}` has two different gold labels; keep one", shorten(&self.tasks[task], 60)))
+                Err(format!("task `{}` has two different gold labels; keep one", shorten(&self.task, 60)))
             }
             _ => Ok(true),
         }
@@ -210,8 +204,7 @@ impl Collector {
         self.gold.resize(self.tasks.len(), None);
         let gold = self.gold.iter().map(|gold| gold.map(|label| Some(label) == yes)).collect();
         let (read, levels) = (answers.len(), self.levels.iter().copied().map(f64::from_bits).collect());
-        let [tasks, workers] =
-            [&mut self.tasks, &mut self.workers].map(|ids| std::mem::take(ids).into_iter().collect());
+        let [tasks, workers] = [&mut self.tasks, &mut self.workers].map(|ids| std::mem::take(ids).into_list());
         let answers = Answers::new(answers, tasks, workers, label_names, gold, levels);
 
         self.skip(Skipped::Superseded, (read - answers.len()) as u64);

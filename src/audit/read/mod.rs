@@ -2,6 +2,7 @@
 
 mod collector;
 mod header;
+mod ids;
 mod json;
 mod labels;
 mod layout;
