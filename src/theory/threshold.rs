@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::last_true;
+use super::search::{crossing, last_true};
 use crate::game::{Ability, PaymentRule, Rules};
 
 /// A threshold that is each worker's best reply when all the others use it.
@@ -35,9 +35,13 @@ fn reference_quality(rules: &Rules, ability: &Ability, threshold: f64) -> f64 {
 /// `c*(B)`: the largest equilibrium threshold.
 pub(crate) fn equilibrium_threshold(rules: &Rules, ability: &Ability, stake: f64) -> f64 {
     let top = ability.cost.max();
-    let worthwhile = |threshold| margin(rules, ability, stake, threshold) >= 0.0;
+    let margin = |threshold| margin(rules, ability, stake, threshold);
     // The margin starts at or above 0 and is concave or convex, so if it ends below 0 it crosses once.
-    if worthwhile(top) { top } else { last_true(0.0, top, worthwhile) }
+    match (margin(0.0), margin(top)) {
+        (_, 0.0..) => top,
+        (0.0, _) => last_true(0.0, top, |threshold| margin(threshold) >= 0.0),
+        (first, last) => crossing((0.0, first), (top, last), margin),
+    }
 }
 
 /// Every equilibrium, in rising order. Of a continuum, which takes a knife-edge bonus, the ends.
@@ -69,4 +73,34 @@ pub(crate) fn equilibria(rules: &Rules, ability: &Ability, stake: f64) -> Vec<Eq
         Equilibrium { threshold, accuracy, surplus_per_task, stable }
     };
     found.into_iter().map(describe).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::Draft;
+    use crate::game::Cost;
+
+    fn any_cost() -> impl Strategy<Value = Cost> {
+        let scale = |decades: f64| (-decades..decades).prop_map(libm::exp10);
+        prop_oneof![
+            (scale(3.0), scale(3.0)).prop_map(|(exponent, max)| Cost::Power { exponent, max }),
+            (scale(6.0), scale(3.0)).prop_map(|(rate, max)| Cost::Exponential { rate, max }),
+        ]
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 2_000, rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn the_quick_search_agrees_with_halving(cost in any_cost(), edge in -12.0..-0.5, stake in 0.0..3.0) {
+            let rules = *Draft::example("paper")?.resolve()?.world().rules();
+            let ability = Ability { p_high: 0.9, p_low: 0.5 + libm::exp10(edge), cost };
+            let worthwhile = |threshold| margin(&rules, &ability, stake, threshold) >= 0.0;
+            let by_halving = if worthwhile(cost.max()) { cost.max() } else { last_true(0.0, cost.max(), worthwhile) };
+            prop_assert!((equilibrium_threshold(&rules, &ability, stake) - by_halving).abs() < 1e-12 * cost.max());
+        }
+    }
 }
