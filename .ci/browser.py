@@ -44,7 +44,8 @@ class Browser:
 
     def send(self, method: str, **params: object) -> None:
         assert self.process.stdin
-        self.process.stdin.write(json.dumps({"id": 1, "method": method, "params": params, **self.session}).encode() + b"\0")
+        message = {"id": 1, "method": method, "params": params, **self.session}
+        self.process.stdin.write(json.dumps(message).encode() + b"\0")
         self.process.stdin.flush()
 
     def receive(self) -> Json:

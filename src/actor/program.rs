@@ -139,7 +139,9 @@ impl Program {
             drop(input);
             tokio::select! {
                 biased;
-                Some(Ok(extra)) = answers.next() => Err(format!("it wrote `{}` after its last answer", shorten(&extra, 120))),
+                Some(Ok(extra)) = answers.next() => {
+                    Err(format!("it wrote `{}` after its last answer", shorten(&extra, 120)))
+                }
                 status = process.child.wait() => match status {
                     Ok(status) if status.success() => Ok(()),
                     Ok(status) => Err(format!("it ended with {status}")),
@@ -173,7 +175,8 @@ impl Watchdog {
             biased;
             outcome = work => Ok(outcome),
             () = sleep(patience) => Err(format!(
-                "its program did not {awaited} within the time-out of {} s; flush each answer, or raise the policy's `timeout`",
+                "its program did not {awaited} within the time-out of {} s; \
+                 flush each answer, or raise the policy's `timeout`",
                 patience.as_secs_f64()
             )),
             true = self.relay_errors() => Err("its program flooded its standard error with over 1 MiB".into()),

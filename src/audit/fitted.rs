@@ -27,42 +27,50 @@ pub(super) struct Crowd<'a> {
 impl Crowd<'_> {
     /// With no `levels`, accuracy does not respond to the bonus.
     pub fn scenario(&self, levels: &[BonusLevel]) -> String {
-        let labels_per_task = self.labels_per_task;
+        let Self { labels_per_task, payment_weight, .. } = *self;
         let copies = (2 * labels_per_task).div_ceil(self.workers.len());
+        let (prior, max_bonus) = (self.prior.clamp(0.001, 0.999), levels.last().map_or(1.0, |top| top.bonus.max(1e-6)));
         let mut text = self.preamble(levels, copies);
         text += &format!(
-            "rounds = 10_000\n\n[tasks]\nprior = {:.3}\nlabels_per_task = {labels_per_task}\n\n[payment]\nmax_bonus = {:?}\n\n\
-             [requester]\npayment_weight = {:?}\naccuracy_floor = 0.5\nlearner = \"whole-crowd\"\n",
-            self.prior.clamp(0.001, 0.999),
-            levels.last().map_or(1.0, |level| level.bonus.max(1e-6)),
-            self.payment_weight,
+            "rounds = 10_000\n\n\
+             [tasks]\nprior = {prior:.3}\nlabels_per_task = {labels_per_task}\n\n\
+             [payment]\nmax_bonus = {max_bonus:?}\n\n\
+             [requester]\npayment_weight = {payment_weight:?}\naccuracy_floor = 0.5\nlearner = \"whole-crowd\"\n"
         );
         for (step, (count, total)) in self.cohorts(levels) {
-            let (percent, points) =
-                ((100.0 * COHORT_WIDTH * f64::from(step)).round(), self.points(total / count as f64, levels));
+            let percent = (100.0 * COHORT_WIDTH * f64::from(step)).round();
+            let (points, count) = (self.points(total / count as f64, levels), count * copies);
             text += &format!(
-                "\n[[workers]]\nname = \"accuracy-{percent}\"\ncount = {}\npolicy = {{ kind = \"behavioral\", points = [{points}] }}\n",
-                count * copies
+                "\n[[workers]]\nname = \"accuracy-{percent}\"\ncount = {count}\n\
+                 policy = {{ kind = \"behavioral\", points = [{points}] }}\n"
             );
         }
         text
     }
 
     fn preamble(&self, levels: &[BonusLevel], copies: usize) -> String {
-        let mut lines = vec![
-            format!("A crowd fitted to the answers of {}.", counted(self.workers.len() as u64, "worker")),
-            "Measured: each worker's accuracy and the prior, by Dawid-Skene.".into(),
-            match levels.len() {
-                0 => "Assumed: accuracy does not respond to the bonus, so the best bonus is 0. Add points to say how it does.".into(),
-                count => format!("Measured: the crowd's accuracy at {count} bonuses. Assumed: each worker's edge over chance follows it,\n# and is flat outside them, which can make a bonus of 0 look best."),
-            },
-            "Assumed: errors are independent and the same for both labels; all workers do equal work; effort costs".into(),
-            "nothing; the labels a task; the payment weight; the learner; and the default of every key that is left out.".into(),
-        ];
-        lines.extend((copies > 1).then(|| {
-            format!("Assumed: {copies} workers like each real one, since a task's workers must fit in half the crowd.")
-        }));
-        lines.iter().map(|line| format!("# {line}\n")).collect()
+        let workers = counted(self.workers.len() as u64, "worker");
+        let response = match levels.len() {
+            0 => "Assumed: accuracy does not respond to the bonus, so the best bonus is 0.\n\
+                  Add points to say how it does."
+                .into(),
+            count => format!(
+                "Measured: the crowd's accuracy at {count} bonuses.\n\
+                 Assumed: each worker's edge over chance follows it, and is flat outside them, which can make a\n\
+                 bonus of 0 look best."
+            ),
+        };
+        let mut text = format!(
+            "A crowd fitted to the answers of {workers}.\n\
+             Measured: each worker's accuracy and the prior, by Dawid-Skene.\n\
+             {response}\n\
+             Assumed: errors are independent and the same for both labels; all workers do equal work; effort costs\n\
+             nothing; the labels a task; the payment weight; the learner; and the default of every key left out.\n"
+        );
+        if copies > 1 {
+            text += &format!("Assumed: {copies} workers like each real one, so that a task's workers fit in a group.");
+        }
+        text.lines().map(|line| format!("# {line}\n")).collect()
     }
 
     /// The number of workers in each cohort, and the sum of their accuracies.

@@ -214,7 +214,8 @@ mod tests {
             crowded in 0..9usize,
         ) {
             let answers = marks.into_iter().map(|(task, worker, yes)| Answer { task, worker, yes, level: None }).collect();
-            let answers = Answers::new(answers, vec!["".into(); 5], vec!["".into(); 9], Default::default(), vec![None; 5], Vec::new());
+            let ids = |count| vec!["".into(); count];
+            let answers = Answers::new(answers, ids(5), ids(9), Default::default(), vec![None; 5], Vec::new());
             for (scores, worker) in by_worker(&answers, crowded).iter().zip(0..) {
                 let (found, expected) = (scores.mean(), by_enumeration(answers.all(), worker));
                 prop_assert_eq!(found.is_some(), expected.is_some());

@@ -49,7 +49,8 @@ pub(super) fn note(line: &str) {
 }
 
 pub(super) fn is_closed_pipe(error: &Error) -> bool {
-    matches!(error, Error::Io { path, source, .. } if path == Path::new(STANDARD_OUTPUT) && source.kind() == ErrorKind::BrokenPipe)
+    let Error::Io { path, source, .. } = error else { return false };
+    path == Path::new(STANDARD_OUTPUT) && source.kind() == ErrorKind::BrokenPipe
 }
 
 /// Shows a progress bar while `work` uses the runner, if standard error is a terminal.

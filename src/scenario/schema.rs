@@ -56,7 +56,8 @@ fn of_shape(shape: &Shape) -> Value {
         Shape::Word(words) => json!({ "enum": words }),
         Shape::Points => {
             let pair = [json!({ "type": "number", "minimum": 0 }), of_shape(&Shape::SHARE)];
-            json!({ "type": "array", "minItems": 1, "items": { "type": "array", "items": pair, "minItems": 2, "maxItems": 2 } })
+            let point = json!({ "type": "array", "items": pair, "minItems": 2, "maxItems": 2 });
+            json!({ "type": "array", "minItems": 1, "items": point })
         }
         Shape::Command => json!({ "type": "array", "minItems": 1, "items": { "type": "string" } }),
         Shape::Table(keys) => object(keys),
@@ -66,7 +67,8 @@ fn of_shape(shape: &Shape) -> Value {
         Shape::Choice(kinds) => {
             let needs_keys = |kind: &&Kind| kind.keys.iter().flatten().any(is_required);
             let names: Vec<_> = kinds.iter().filter(|kind| !needs_keys(kind)).map(|kind| kind.name).collect();
-            json!({ "anyOf": std::iter::once(json!({ "enum": names })).chain(kinds.iter().map(of_kind)).collect::<Vec<_>>() })
+            let forms: Vec<_> = [json!({ "enum": names })].into_iter().chain(kinds.iter().map(of_kind)).collect();
+            json!({ "anyOf": forms })
         }
         Shape::AnyTable => json!({ "type": "object" }),
         Shape::AnyList => json!({ "type": "array" }),

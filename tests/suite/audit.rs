@@ -49,13 +49,17 @@ proptest! {
         };
         let summary = outcome?;
         assert_close(summary.match_rate, match_rate, 1e-12);
-        assert_close(summary.mean_score.unwrap_or(9.0), mean(all.iter().filter_map(|answer| answer[1])).unwrap_or(9.0), 1e-12);
+        let mean_score = mean(all.iter().filter_map(|answer| answer[1]));
+        prop_assert_eq!(summary.mean_score.is_some(), mean_score.is_some());
+        assert_close(summary.mean_score.unwrap_or(0.0), mean_score.unwrap_or(0.0), 1e-12);
         for worker in &summary.by_worker {
-            let pay: f64 = figures(worker.worker.parse()?).iter().filter_map(|answer| Some(300.0 * (answer[1]? + 1.0))).sum();
+            let scores = figures(worker.worker.parse()?).into_iter().filter_map(|answer| answer[1]);
+            let pay: f64 = scores.map(|score| 300.0 * (score + 1.0)).sum();
             assert_close(worker.bonus_cents as f64, pay, 0.5 + 1e-9);
             prop_assert!((0.0..=1.0).contains(&worker.dawid_skene_accuracy) && !worker.accuracy.is_some_and(f64::is_nan));
         }
-        prop_assert_eq!(summary.bonus_sheet.total_cents, summary.by_worker.iter().map(|worker| worker.bonus_cents).sum::<u64>());
+        let total: u64 = summary.by_worker.iter().map(|worker| worker.bonus_cents).sum();
+        prop_assert_eq!(summary.bonus_sheet.total_cents, total);
         prop_assert!(peerprice::Draft::from_toml(&summary.scenario)?.resolve().is_ok());
     }
 }

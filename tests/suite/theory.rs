@@ -105,7 +105,8 @@ proptest! {
         let solution = Solution::of(&scenario("paper", &[&cost, &format!("tasks.prior={prior}")]), Some(bonus))?;
         let margin = |threshold: f64| {
             let peer = honest(0.6 + 0.3 * (threshold / 0.25).powf(exponent));
-            bonus * (enumerated_score(prior, 1, honest(0.9), peer) - enumerated_score(prior, 1, honest(0.6), peer)) - threshold
+            let [high, low] = [0.9, 0.6].map(|accuracy| enumerated_score(prior, 1, honest(accuracy), peer));
+            bonus * (high - low) - threshold
         };
         let cohort = &solution.cohorts[0];
         for threshold in cohort.equilibria.iter().map(|equilibrium| equilibrium.threshold) {

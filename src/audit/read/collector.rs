@@ -194,7 +194,8 @@ impl Collector {
         }
         if self.levels.len() > MOST_BONUS_LEVELS {
             self.levels.clear();
-            self.notes.push(format!("The bonus column has over {MOST_BONUS_LEVELS} different amounts, so it was not used; round them to a few levels."));
+            let cure = "round them to a few levels";
+            self.notes.push(format!("The bonus column was not used: it has over {MOST_BONUS_LEVELS} amounts; {cure}."));
         }
         let level = |raw: &Raw| raw.level.filter(|_| !self.levels.is_empty());
         let answers: Vec<_> = std::mem::take(&mut self.answers)

@@ -79,7 +79,8 @@ impl Labels {
         let (answered, gold_only): (Vec<&Label>, Vec<_>) = self.known.values().partition(|label| label.answers > 0);
         match gold_only.first().filter(|_| self.known.len() > 2) {
             Some(stray) => Err(format!(
-                "the gold label `{}` is none of the answers' {}; write the gold labels alike, or use --gold-column or --ignore-column",
+                "the gold label `{}` is none of the answers' {}; \
+                 write the gold labels alike, or use --gold-column or --ignore-column",
                 shorten(&stray.name, 40),
                 list(answered.into_iter())
             )),

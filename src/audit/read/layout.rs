@@ -105,7 +105,8 @@ impl Columns<'_> {
 
         if let (false, Some(worker), false) = (task.is_empty(), worker, labels.is_empty()) {
             if task.contains(&worker) || labels.iter().any(|label| *label == worker || task.contains(label)) {
-                return Err("one column is to hold two things; give --task-column, --worker-column and --label-column different ones".into());
+                let cure = "give --task-column, --worker-column and --label-column different ones";
+                return Err(format!("one column is to hold two things; {cure}"));
             }
             let slot = |&label: &usize| {
                 let task = of(&task, (labels.len() > 1).then_some(label));

@@ -106,7 +106,8 @@ pub(super) fn submit(args: &sweep::Args, runner: &Runner, sweep: &CheckedSweep, 
     });
     let finished = count as usize - missing.len() - busy.len();
     print(&format!(
-        "{submitted}; of {count} in all, {finished} are finished and {} under way.\nJob {merge} will merge them into {}, with the logs in its folder `{LOGS}`.\n\
+        "{submitted}; of {count} in all, {finished} are finished and {} under way.\n\
+         Job {merge} will merge them into {}, with the logs in its folder `{LOGS}`.\n\
          Run this command again to see how it stands, or to resubmit what failed.\n",
         busy.len(),
         out.display()
