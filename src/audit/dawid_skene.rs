@@ -3,7 +3,7 @@
 
 use libm::log;
 
-use super::answers::{Answers, yes_votes};
+use super::answers::{Answer, Answers, yes_votes};
 use crate::game::logistic;
 
 const MOST_ITERATIONS: usize = 100;
@@ -12,6 +12,8 @@ const SETTLED: f64 = 1e-6;
 /// Each worker starts with these wrong and right answers for each truth, so that one with few
 /// answers is neither perfect nor worthless.
 const PRIOR_ANSWERS: [f64; 2] = [0.3, 0.7];
+/// A likelihood ratio lies within 1e±10, so a product of this many cannot overflow.
+const MOST_FACTORS: usize = 25;
 
 /// A worker's expected number of answers, by truth and then by label.
 type Confusion = [[f64; 2]; 2];
@@ -31,40 +33,70 @@ impl DawidSkene {
             answers.tasks().map(|task| yes_votes(task) as f64 / task.len() as f64).collect();
         let tasks = yes_probabilities.len() as f64;
         let prior = |yes_probabilities: &[f64]| (yes_probabilities.iter().sum::<f64>() + 0.5) / (tasks + 1.0);
+        let mut confusions = vec![Confusion::default(); answers.worker_ids.len()];
+        answers.tasks().zip(&yes_probabilities).for_each(|(task, &yes)| tally(&mut confusions, task, yes));
         for _ in 0..MOST_ITERATIONS {
-            let evidence: Vec<[f64; 2]> = confusions(answers, &yes_probabilities).iter().map(log_odds).collect();
+            let ratios: Vec<[f64; 2]> = confusions.iter().map(likelihood_ratios).collect();
             let (prior, mut moved) = (prior(&yes_probabilities), 0.0);
-            let prior_odds = log(prior / (1.0 - prior));
+            let prior_odds = prior / (1.0 - prior);
+            confusions.fill(Confusion::default());
+            // Both steps share one pass, since a large file's answers do not fit in the cache.
             for (task, probability) in answers.tasks().zip(&mut yes_probabilities) {
-                let odds: f64 =
-                    task.iter().map(|answer| evidence[answer.worker as usize][usize::from(answer.yes)]).sum();
-                moved += (std::mem::replace(probability, logistic(prior_odds + odds)) - *probability).abs();
+                moved += (std::mem::replace(probability, posterior(prior_odds, task, &ratios)) - *probability).abs();
+                tally(&mut confusions, task, *probability);
             }
             if moved < SETTLED * tasks {
                 break;
             }
         }
-        let right_answers =
-            confusions(answers, &yes_probabilities).iter().map(|counts| counts[0][0] + counts[1][1]).collect();
+        let right_answers = confusions.iter().map(|counts| counts[0][0] + counts[1][1]).collect();
         Self { prior: prior(&yes_probabilities), yes_probabilities, right_answers }
     }
 }
 
-fn confusions(answers: &Answers, yes_probabilities: &[f64]) -> Vec<Confusion> {
-    let mut confusions = vec![Confusion::default(); answers.worker_ids.len()];
-    for answer in answers.all() {
-        let (counts, yes) = (&mut confusions[answer.worker as usize], yes_probabilities[answer.task as usize]);
-        counts[0][usize::from(answer.yes)] += 1.0 - yes;
-        counts[1][usize::from(answer.yes)] += yes;
+/// Counts a task's answers under each truth, by its probability.
+fn tally(confusions: &mut [Confusion], task: &[Answer], yes_probability: f64) {
+    for answer in task {
+        let counts = &mut confusions[answer.worker as usize];
+        counts[0][usize::from(answer.yes)] += 1.0 - yes_probability;
+        counts[1][usize::from(answer.yes)] += yes_probability;
     }
-    confusions
 }
 
-/// What each of a worker's two labels adds to the log-odds of yes.
-fn log_odds(counts: &Confusion) -> [f64; 2] {
+/// What each of a worker's two labels multiplies the odds of yes by.
+fn likelihood_ratios(counts: &Confusion) -> [f64; 2] {
     let chance = |truth: usize, label: usize| {
         (counts[truth][label] + PRIOR_ANSWERS[usize::from(truth == label)])
             / (counts[truth].iter().chain(&PRIOR_ANSWERS).sum::<f64>())
     };
-    [0, 1].map(|label| log(chance(1, label) / chance(0, label)))
+    [0, 1].map(|label| chance(1, label) / chance(0, label))
+}
+
+/// The probability that a task's truth is yes. Only a large task pays for logarithms.
+fn posterior(prior_odds: f64, task: &[Answer], ratios: &[[f64; 2]]) -> f64 {
+    let ratio = |answers: &[Answer]| -> f64 {
+        answers.iter().map(|answer| ratios[answer.worker as usize][usize::from(answer.yes)]).product()
+    };
+    if task.len() <= MOST_FACTORS {
+        let odds = prior_odds * ratio(task);
+        odds / (1.0 + odds)
+    } else {
+        logistic(log(prior_odds) + task.chunks(MOST_FACTORS).map(ratio).map(log).sum::<f64>())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn opposite_answers_cancel_however_many_and_however_strong() {
+        for each in [0, 1, 11, 12, 13, 5000] {
+            let answer = |yes| Answer { yes, ..Answer::default() };
+            let mut task = [vec![answer(true); each], vec![answer(false); each]].concat();
+            task.push(Answer { worker: 1, ..answer(true) });
+            let found = posterior(0.5, &task, &[[1e-10, 1e10], [0.1, 6.0]]);
+            assert!((found - 0.75).abs() < 1e-9, "{each} of each gave {found}");
+        }
+    }
 }

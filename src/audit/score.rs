@@ -87,9 +87,18 @@ pub(super) fn by_worker(answers: &Answers, crowded: usize) -> Vec<Scores> {
     let (mut overlaps, mut met) = (vec![Overlap::default(); workers], Vec::new());
     let score_worker = |worker: u32| {
         let (record, own_crowded) = (records[worker as usize], on_crowded.get(worker));
-        let peers = |task: u32| answers.of_task(task).iter().filter(move |peer| peer.worker != worker);
-        for &(task, yes) in elsewhere.get(worker) {
-            for peer in peers(task) {
+        // The tasks lie far apart. Copying them first lets the cache misses overlap, and happen only once.
+        let tasks: Vec<_> = elsewhere.get(worker).iter().map(|&(task, _)| answers.of_task(task)).collect();
+        let copy = tasks.concat();
+        let peers_by_task = || {
+            tasks
+                .iter()
+                .scan(copy.as_slice(), |rest, task| rest.split_off(..task.len()))
+                .map(|task| task.iter().filter(|peer| peer.worker != worker))
+                .zip(elsewhere.get(worker))
+        };
+        for (peers, &(_, yes)) in peers_by_task() {
+            for peer in peers {
                 met.extend((overlaps[peer.worker as usize].tasks == 0).then_some(peer.worker));
                 overlaps[peer.worker as usize].add(yes, peer.yes);
             }
@@ -112,9 +121,9 @@ pub(super) fn by_worker(answers: &Answers, crowded: usize) -> Vec<Scores> {
 
         let mut total = Scores::default();
         by_task.iter().for_each(|against_peers| total.add(against_peers.mean(), 1));
-        for &(task, yes) in elsewhere.get(worker) {
+        for (peers, &(_, yes)) in peers_by_task() {
             let mut against_peers = Scores::default();
-            for peer in peers(task) {
+            for peer in peers {
                 against_peers.add(
                     overlaps[peer.worker as usize].score((record, yes), (records[peer.worker as usize], peer.yes)),
                     1,
