@@ -10,7 +10,6 @@ use super::worker::PolicyInstance;
 use crate::Error;
 use crate::game::Terms;
 use crate::learner::{Observation, Posting};
-use crate::mechanism::Roster;
 use crate::nature::{Attempt, LabelBuffer};
 use crate::policy::{Holding, Reasoning};
 
@@ -24,6 +23,9 @@ pub(super) struct PostingRun {
     pub rounds: usize,
     pub posting: Posting,
 }
+
+/// A block as one group plays it.
+pub(super) type Schedule = Arc<[RoundBatch]>;
 
 /// Consecutive rounds in which the same workers meet the same terms.
 #[derive(Clone, Debug)]
@@ -41,13 +43,6 @@ impl RoundBatch {
     pub fn round_numbers(&self) -> Range<u64> {
         self.first_round..self.first_round + self.rounds as u64
     }
-
-    /// Each member at work, after its place among them.
-    #[inline]
-    pub fn at_work<'a>(&'a self, roster: &'a Roster) -> impl Iterator<Item = (usize, usize)> {
-        let members = self.pair.as_ref().map_or(roster.present(), |pair| pair);
-        members.iter().map(|&member| member as usize).enumerate()
-    }
 }
 
 /// From a worker to its program's actor.
@@ -59,17 +54,17 @@ pub(super) struct Request {
 
 /// Goes from a referee to one worker with tasks, and comes back with reports.
 ///
-/// Each worker has exactly one, so its buffers are reused and no channel can ever be full. The
-/// lists that most workers leave empty are thin, since a crowd may have a million messages.
+/// A worker has at most one at a time, so no channel can ever be full. The lists that most workers
+/// leave empty are thin, since a crowd may have a million messages.
 #[derive(Default)]
 pub(super) struct WorkerMessage {
     /// The worker's place in its group.
     pub member: usize,
-    /// Where its next message is to go. Dropping it ends the worker's task.
-    pub inbox: Option<tokio::sync::oneshot::Sender<Box<Self>>>,
-    pub schedule: Option<Arc<[RoundBatch]>>,
-    /// Which batches of the schedule this worker attends.
-    pub attends: Vec<u32>,
+    /// From the worker: where its next message is to go.
+    pub inbox: Option<Inbox>,
+    pub schedule: Option<Schedule>,
+    /// The batches of the schedule that the worker is to play now, in their order.
+    pub attends: Vec<Attendance>,
     pub buffer: LabelBuffer,
     /// For a member of a ring: what tells each of the buffer's tasks from the others of its round.
     pub task_keys: ThinVec<u32>,
@@ -80,6 +75,18 @@ pub(super) struct WorkerMessage {
     /// From a watched worker: a note for each round, latest first once the referee has it.
     pub notes: ThinVec<RoundNote>,
     pub failure: Option<Box<Error>>,
+}
+
+/// To one worker, for one message. Dropping it ends the worker's task.
+pub(super) type Inbox = tokio::sync::oneshot::Sender<Box<WorkerMessage>>;
+
+/// A worker's part in one batch.
+#[derive(Clone, Copy)]
+pub(super) struct Attendance {
+    /// The batch's index in the schedule.
+    pub batch: u32,
+    /// The worker's place among those at work in it.
+    pub place: u32,
 }
 
 /// Tells a worker that a new stage has begun.
@@ -101,9 +108,9 @@ pub(super) struct RoundNote {
 
 /// The batches of a message that its worker attends.
 pub(super) fn attended<'a>(
-    schedule: &'a Option<Arc<[RoundBatch]>>,
-    attends: &'a [u32],
+    schedule: &'a Option<Schedule>,
+    attends: &'a [Attendance],
 ) -> impl Iterator<Item = &'a RoundBatch> {
     let schedule = schedule.as_deref().unwrap_or_default();
-    attends.iter().map(move |&index| &schedule[index as usize])
+    attends.iter().map(move |attendance| &schedule[attendance.batch as usize])
 }

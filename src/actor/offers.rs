@@ -1,7 +1,8 @@
 //! What follows from an offer, solved once for all who meet it in any replication.
 
-use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
 
 use super::World;
 use crate::game::{CompiledStrategy, Phase, Terms};
@@ -19,8 +20,8 @@ pub(super) struct SolvedOffer {
     pub regret_as_played: f64,
 }
 
-/// By phase, and by the bits of the bonus and of the stake.
-type Offers = BTreeMap<(Phase, u64, u64), Arc<SolvedOffer>>;
+/// By whether the round explores, and by the bits of the bonus and of the stake.
+type Offers = FxHashMap<(bool, u64, u64), Arc<SolvedOffer>>;
 
 #[derive(Debug, Default)]
 pub(crate) struct OfferCache(Mutex<Offers>);
@@ -34,7 +35,8 @@ impl Clone for OfferCache {
 
 impl World {
     pub(super) fn solve(&self, terms: Terms) -> Arc<SolvedOffer> {
-        let key = (terms.phase, terms.bonus.to_bits(), terms.stake(self.rules()).to_bits());
+        let explores = terms.phase == Phase::Explore;
+        let key = (explores, terms.bonus.to_bits(), terms.stake(self.rules()).to_bits());
         let cache = || self.offers.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(solved) = cache().get(&key) {
             return solved.clone();
@@ -51,7 +53,7 @@ impl World {
                 .map(|(strategy, role)| Some(CompiledStrategy::new(strategy?, &role.ability)))
                 .collect(),
             regret,
-            regret_as_played: if self.explores_as_it_exploits || terms.phase == Phase::Exploit {
+            regret_as_played: if self.explores_as_it_exploits || !explores {
                 regret
             } else {
                 shortfall(terms)

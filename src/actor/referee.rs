@@ -8,17 +8,17 @@ use tokio::sync::mpsc;
 use super::event::Event;
 use super::explain::{SettledRound, UnpaidEvent};
 use super::ledger::Ledger;
-use super::message::{Block, PostingRun, RoundBatch};
+use super::message::{Block, PostingRun, RoundBatch, Schedule};
 use super::pay_tally::PayTally;
 use super::rings::RingDirectory;
-use super::worker_channels::WorkerChannels;
+use super::worker_channels::{Exchange, WorkerChannels};
 use super::{Replication, WorkerTotals};
 use crate::defence::ScreeningRecord;
 use crate::error::guarded;
 use crate::game::{RoundFormat, RoundReports, SeatedReports, Seating, Submission};
 use crate::learner::Observation;
 use crate::mechanism::{GroupMechanism, Groups, Layouts, rule_failure};
-use crate::nature::{Deal, Dealer, LabelMatrix, Marker, VoteCounts};
+use crate::nature::{Deal, Dealer, LabelMatrix, Marker, RoundRows, VoteCounts};
 use crate::{Error, Result};
 
 /// What one group leaves behind.
@@ -45,7 +45,7 @@ pub(super) struct Referee {
     pay_tally: PayTally,
     matrix: LabelMatrix,
     /// One for each round in flight.
-    in_flight: Vec<(Seating, Deal)>,
+    in_flight: Vec<(Seating, Deal, RoundRows)>,
     /// The round being settled, and its reports.
     round: u64,
     reports: SeatedReports,
@@ -56,15 +56,17 @@ pub(super) struct Referee {
 
 impl Referee {
     /// Starts the actors of the group's workers.
-    pub fn new(
+    pub async fn new(
         replication: &Arc<Replication>,
         groups: &Arc<Groups>,
         rings: Arc<RingDirectory>,
         group: usize,
     ) -> Result<Self> {
         let (world, mechanism) = (&replication.world, replication.design().group(groups, group)?);
-        let (rules, workers) =
-            (world.rules(), WorkerChannels::start(replication, group, mechanism.roster(), rings)?);
+        let (rules, workers) = (
+            world.rules(),
+            WorkerChannels::start(replication, group, mechanism.roster(), rings).await?,
+        );
 
         Ok(Self {
             group,
@@ -103,7 +105,7 @@ impl Referee {
                 break;
             }
         }
-        let records = self.workers.stop().await?;
+        let records = self.workers.stop(self.mechanism.roster()).await?;
         let workers = records.into_iter().enumerate().map(|(member, work)| {
             let payment = self.mechanism.total_payment(member, work.tasks);
             (
@@ -142,12 +144,17 @@ impl Referee {
         let in_step =
             self.workers.needs.ring && self.replication.world.stage(self.stage).may_need_payments();
         let round_by_round = self.workers.needs.payments || in_step;
-        let batches = self.schedule(block, round_by_round);
-        let at_once = if round_by_round { 1 } else { batches.len() };
-        for schedule in batches.chunks(at_once) {
-            self.deal(schedule);
-            self.workers.exchange(&schedule.into()).await?;
-            guarded(|| self.settle(schedule)).map_err(|cause| self.rule_failure(cause))??;
+        let schedule = &self.schedule(block, round_by_round);
+        let at_once = if round_by_round { 1 } else { schedule.len() };
+        for first in (0..schedule.len()).step_by(at_once) {
+            let batches = first..first + at_once;
+            self.deal(&schedule[batches.clone()]);
+            let (roster, labels) = (self.mechanism.roster(), &mut self.matrix);
+            self.workers
+                .exchange(Exchange { schedule, batches: batches.clone(), roster, labels })
+                .await?;
+            guarded(|| self.settle(&schedule[batches]))
+                .map_err(|cause| self.rule_failure(cause))??;
         }
         if !self.mechanism.review(self.round)?.is_empty() {
             self.layouts = self.mechanism.layouts();
@@ -165,7 +172,7 @@ impl Referee {
         rule_failure(self.replication.world.rules(), self.replication.number, self.round, cause)
     }
 
-    fn schedule(&mut self, block: &[PostingRun], round_by_round: bool) -> Vec<RoundBatch> {
+    fn schedule(&mut self, block: &[PostingRun], round_by_round: bool) -> Schedule {
         let mut batches = Vec::with_capacity(block.len());
         for run in block {
             let (terms, observation) = (run.posting.terms(self.group), run.posting.observation);
@@ -177,22 +184,24 @@ impl Referee {
                 batches.push(RoundBatch { first_round, rounds, terms, solved, pair, observation });
             }
         }
-        batches
+        batches.into()
     }
 
-    /// Has the mechanism assign the tasks and nature draw them, and puts them in the messages.
-    fn deal(&mut self, schedule: &[RoundBatch]) {
+    /// Has the mechanism assign the tasks, and nature draw them onto the matrix.
+    fn deal(&mut self, batches: &[RoundBatch]) {
         let Self { workers, mechanism, dealer, matrix, in_flight, .. } = self;
-        let rounds = schedule.iter().map(|batch| batch.rounds).sum();
+        let rounds = batches.iter().map(|batch| batch.rounds).sum();
         in_flight.resize_with(in_flight.len().max(rounds), Default::default);
         let mut in_flight = in_flight.iter_mut();
-        for (index, batch) in schedule.iter().enumerate() {
+        matrix.clear();
+        for batch in batches {
             let layout = self.layouts.of(batch.terms.format);
-            matrix.reshape(batch.rounds, layout);
-            batch.at_work(mechanism.roster()).for_each(|(_, member)| workers.enlist(member, index));
-            for (round, (seating, deal)) in in_flight.by_ref().take(batch.rounds).enumerate() {
+            for (new_rows, (seating, deal, rows)) in
+                matrix.add_table(batch.rounds, layout).zip(&mut in_flight)
+            {
+                *rows = new_rows;
                 mechanism.assign(batch.pair.as_ref(), seating);
-                dealer.deal(layout, seating, deal, matrix, round);
+                dealer.deal(layout, seating, deal, matrix, *rows);
                 if !workers.needs.features && !workers.needs.ring {
                     continue;
                 }
@@ -208,42 +217,27 @@ impl Referee {
                     }
                 }
             }
-            for (place, member) in batch.at_work(mechanism.roster()) {
-                matrix.copy_out(place, &mut workers.message(member).buffer);
-            }
-        }
-        if workers.needs.ring {
-            workers.enlist_idle_ring_members();
         }
     }
 
-    fn settle(&mut self, schedule: &[RoundBatch]) -> Result<()> {
+    fn settle(&mut self, batches: &[RoundBatch]) -> Result<()> {
         let mut index = 0;
-        for batch in schedule {
-            self.matrix.reshape(batch.rounds, self.layouts.of(batch.terms.format));
-            for (place, member) in batch.at_work(self.mechanism.roster()) {
-                self.matrix.copy_in(place, &mut self.workers.message(member).buffer);
+        for batch in batches {
+            for round in batch.round_numbers() {
+                self.round = round;
+                self.settle_round(batch, index)?;
+                index += 1;
             }
-            for round in 0..batch.rounds {
-                self.settle_round(batch, round, index + round)?;
-            }
-            index += batch.rounds;
         }
         Ok(())
     }
 
     /// Has the mechanism vote and pay and nature mark the vote, and tells those who should know.
-    fn settle_round(
-        &mut self,
-        batch: &RoundBatch,
-        round_in_batch: usize,
-        index: usize,
-    ) -> Result<()> {
-        self.round = batch.first_round + round_in_batch as u64;
+    fn settle_round(&mut self, batch: &RoundBatch, index: usize) -> Result<()> {
         let Self { workers, mechanism, reports, .. } = self;
-        let ((seating, deal), layout) =
+        let ((seating, deal, rows), layout) =
             (&self.in_flight[index], self.layouts.of(batch.terms.format));
-        self.matrix.read_reports(round_in_batch, layout, seating, reports);
+        self.matrix.read_reports(*rows, layout, seating, reports);
         let submission = Submission { layout, seating, reports, model_labels: deal.model_labels() };
 
         let mut totals = mechanism

@@ -8,7 +8,7 @@ use tokio::sync::{mpsc, oneshot};
 use tokio::task::JoinHandle;
 use tracing::{Instrument, Span, info_span};
 
-use super::message::{Request, WorkerMessage};
+use super::message::{Inbox, Request, WorkerMessage};
 use super::program::Program;
 use super::remote::Remote;
 use super::ring_member::RingMember;
@@ -24,8 +24,6 @@ use crate::policy::{External, PolicySpec};
 /// What a referee knows of one of its workers.
 pub(super) struct Member {
     pub needs: MemberNeeds,
-    /// Workers who share a program take turns, so that it hears them in a fixed order.
-    pub takes_turns: bool,
     /// Whether its own policy asks for the shared signal, which its role does not show.
     asks_for_signal: bool,
     /// The worker's span, if its tasks are to be traced.
@@ -33,7 +31,7 @@ pub(super) struct Member {
 }
 
 /// The extra work that a referee does for a worker.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct MemberNeeds {
     /// It needs one round's pay before it decides the next.
     pub payments: bool,
@@ -41,6 +39,8 @@ pub(super) struct MemberNeeds {
     pub features: bool,
     /// It confers with a ring, which must know who shares a task.
     pub ring: bool,
+    /// It takes turns with those who share its program, which then hears them in a fixed order.
+    pub turns: bool,
     /// It is watched.
     pub events: bool,
 }
@@ -50,11 +50,10 @@ impl BitOrAssign for MemberNeeds {
         self.payments |= other.payments;
         self.features |= other.features;
         self.ring |= other.ring;
+        self.turns |= other.turns;
         self.events |= other.events;
     }
 }
-
-type Inbox = oneshot::Sender<Box<WorkerMessage>>;
 
 pub(super) struct Spawner {
     replication: Arc<Replication>,
@@ -92,12 +91,8 @@ impl Spawner {
         let span = info_span!("worker", id);
         let events = self.replication.watch.covers(id, self.group);
         let needs = MemberNeeds { events, ..MemberNeeds::default() };
-        let mut member = Member {
-            needs,
-            takes_turns: false,
-            asks_for_signal: false,
-            span: events.then(|| Box::new(span.clone())),
-        };
+        let mut member =
+            Member { needs, asks_for_signal: false, span: events.then(|| Box::new(span.clone())) };
         let policy = self.policy(&mut member, id, stage)?;
         let (to_worker, inbox) = oneshot::channel();
         let worker = Worker::new(id, stage, policy, events, &self.replication)
@@ -178,7 +173,7 @@ impl Spawner {
         member.needs.features = self.reads_features(id, stage) || member.asks_for_signal;
         member.needs.payments = wants_payments;
         member.needs.ring = matches!(policy, PolicyInstance::Ring(_));
-        member.takes_turns = matches!(policy, PolicyInstance::Remote(_));
+        member.needs.turns = matches!(policy, PolicyInstance::Remote(_));
         Ok(policy)
     }
 

@@ -79,11 +79,11 @@ impl Worker {
         policy: PolicyInstance,
         is_watched: bool,
         replication: &Arc<Replication>,
-    ) -> Box<Self> {
+    ) -> Self {
         let place = Place::new(id, stage, replication);
         let sampler = SignalSampler::new(&place.context(replication));
         let state = WorkerState { is_watched, sampler, round: 1, shown: Vec::new() };
-        Box::new(Self { place, replication: replication.clone(), policy, state })
+        Self { place, replication: replication.clone(), policy, state }
     }
 
     fn enter_stage(&mut self, StageChange { stage, policy }: StageChange) {
@@ -111,38 +111,43 @@ impl Worker {
     /// Each reply carries the channel for the next message, which takes a tenth of the memory of a
     /// lasting one. The referee drops it when the campaign is over. `outbox` is shared by the
     /// group, and closes only if the run has already failed.
-    pub async fn run(
-        mut self: Box<Self>,
+    #[expect(clippy::manual_async_fn, reason = "an `async fn` would hold the worker twice")]
+    pub fn run(
+        mut self,
         mut inbox: oneshot::Receiver<Box<WorkerMessage>>,
         outbox: mpsc::Sender<Box<WorkerMessage>>,
-    ) -> WorkRecord {
-        while let Ok(mut message) = inbox.await {
-            let entered = message
-                .change
-                .take()
-                .map_or(Ok(()), |change| guarded(|| self.enter_stage(*change)));
-            let outcome = match self.policy {
-                _ if entered.is_err() => entered,
-                // Boxed, or every worker's task would be as large as this future.
-                PolicyInstance::Remote(_) => Box::pin(self.play_remote(&mut message)).await,
-                PolicyInstance::Ring(_) => Box::pin(self.play_in_ring(&mut message)).await,
-                _ => guarded(|| self.play(&mut message)).flatten(),
-            };
-            if let Err(cause) = outcome {
-                let round = self.state.round;
-                message.failure = Some(Box::new(self.replication.worker_failure(
-                    self.place.worker,
-                    round,
-                    cause,
-                )));
+    ) -> impl Future<Output = WorkRecord> {
+        async move {
+            while let Ok(mut message) = (&mut inbox).await {
+                if let Some(change) = message.change.take() {
+                    let outcome = guarded(|| self.enter_stage(*change));
+                    self.note_failure(outcome, &mut message);
+                }
+                let outcome = match self.policy {
+                    _ if message.failure.is_some() => Ok(()),
+                    // Boxed, or every worker's task would be as large as this future.
+                    PolicyInstance::Remote(_) => Box::pin(self.play_remote(&mut message)).await,
+                    PolicyInstance::Ring(_) => Box::pin(self.play_in_ring(&mut message)).await,
+                    _ => guarded(|| self.play(&mut message)).flatten(),
+                };
+                self.note_failure(outcome, &mut message);
+                let (sender, next) = oneshot::channel();
+                (message.inbox, inbox) = (Some(sender), next);
+                if outbox.try_send(message).is_err() {
+                    break;
+                }
             }
-            let (sender, next) = oneshot::channel();
-            (message.inbox, inbox) = (Some(sender), next);
-            if outbox.try_send(message).is_err() {
-                break;
-            }
+            self.state.sampler.record()
         }
-        self.state.sampler.record()
+    }
+
+    #[inline]
+    fn note_failure(&self, outcome: Result<(), String>, message: &mut WorkerMessage) {
+        if let Err(cause) = outcome {
+            let failure =
+                self.replication.worker_failure(self.place.worker, self.state.round, cause);
+            message.failure = Some(Box::new(failure));
+        }
     }
 
     fn play(&mut self, message: &mut WorkerMessage) -> Result<(), String> {

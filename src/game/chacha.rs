@@ -59,9 +59,7 @@ impl Key {
             for index in 0..BLOCK_WORDS {
                 state[index] += start[index];
             }
-            // Four perfect shuffles turn a word to a vector into a block after a block.
-            let state = shuffle(shuffle(shuffle(shuffle(state))));
-            for (index, vector) in state.iter().enumerate() {
+            for (index, vector) in lanes::transpose(state).iter().enumerate() {
                 vector.store_slice(&mut words[index * lanes..][..lanes]);
             }
         }
@@ -97,16 +95,6 @@ fn mix<S: Simd, V: SimdInt<S>>(
     state[sum] += state[addend];
     let mixed = state[rotated] ^ state[sum];
     state[rotated] = mixed << bits | mixed >> (32 - bits);
-}
-
-#[inline(always)]
-fn shuffle<S: Simd, V: SimdInt<S>>(vectors: [V; BLOCK_WORDS]) -> [V; BLOCK_WORDS] {
-    let mut shuffled = vectors;
-    for index in 0..BLOCK_WORDS / 2 {
-        (shuffled[2 * index], shuffled[2 * index + 1]) =
-            vectors[index].interleave(vectors[index + BLOCK_WORDS / 2]);
-    }
-    shuffled
 }
 
 #[cfg(test)]

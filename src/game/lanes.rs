@@ -1,13 +1,16 @@
-//! Vector instructions, chosen when the program runs. They work on whole numbers alone, so the
-//! choice changes no result.
+//! Vector instructions, chosen when the program runs. Only those that round alike everywhere are
+//! used, so the choice changes no result.
 
 use std::sync::LazyLock;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, u8x32};
+use fearless_simd::{Level, u8x32, u32x16};
 
 /// How many seats are worked on at once. A row that is read so must have this many bytes to spare.
 pub(crate) const LANES: usize = 32;
+
+/// How many random words are worked on at once.
+pub(crate) const WORD_LANES: usize = 16;
 
 /// Whether `PEERPRICE_PORTABLE` asks for only what all processors of this family have.
 #[inline]
@@ -33,6 +36,36 @@ pub(crate) fn load<S: Simd>(simd: S, bytes: &[u8], start: usize) -> u8x32<S> {
 #[inline(always)]
 pub(crate) fn store<S: Simd>(lanes: u8x32<S>, bytes: &mut [u8], start: usize) {
     lanes.store_slice(&mut bytes[start..start + LANES]);
+}
+
+/// Gives each of the bytes from `start` on a word's lane.
+#[inline(always)]
+pub(crate) fn load_as_words<S: Simd>(simd: S, bytes: &[u8], start: usize) -> u32x16<S> {
+    let bytes = &bytes[start..start + WORD_LANES];
+    u32x16::from_fn(simd, |lane| bytes[lane].into())
+}
+
+#[inline(always)]
+pub(crate) fn store_as_bytes<S: Simd>(words: u32x16<S>, bytes: &mut [u8], start: usize) {
+    let (low, high) = words.split();
+    let (low, high) = low.narrow(high).split();
+    low.narrow(high).store_slice(&mut bytes[start..start + WORD_LANES]);
+}
+
+/// Reads 16 vectors as the rows of a table, and returns its columns, one after another.
+#[inline(always)]
+pub(crate) fn transpose<S: Simd, V: SimdBase<S>>(rows: [V; 16]) -> [V; 16] {
+    perfect_shuffle(perfect_shuffle(perfect_shuffle(perfect_shuffle(rows))))
+}
+
+#[inline(always)]
+fn perfect_shuffle<S: Simd, V: SimdBase<S>>(vectors: [V; 16]) -> [V; 16] {
+    let mut shuffled = vectors;
+    for index in 0..8 {
+        (shuffled[2 * index], shuffled[2 * index + 1]) =
+            vectors[index].interleave(vectors[index + 8]);
+    }
+    shuffled
 }
 
 /// Cuts `0..items` into runs of `width`. For each: its start, and a bit for each lane in use.

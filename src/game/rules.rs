@@ -147,7 +147,7 @@ pub(crate) struct Ability {
 pub(crate) enum Kernel {
     /// A bit for each task, eight to a byte.
     Bits,
-    /// A byte for each task's truth, and then one for how it looks to this worker.
+    /// Two bytes for each task: its truth, and how it looks to this worker.
     #[default]
     Bytes,
 }

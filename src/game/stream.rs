@@ -136,18 +136,27 @@ impl Coins {
         if let Some(first) = order.first_mut() {
             *first = 0;
         }
-        // The loop keeps its place in the stream in a register, which `index` could not.
         let mut last = 1;
         while last < order.len() {
-            let unused = self.unused();
-            let taken = unused.len().min(order.len() - last);
-            for &word in &unused[..taken] {
-                let Some(other) = fair_share(word, last as u32 + 1) else { continue };
-                order[last] = order[other as usize];
-                order[other as usize] = last as u32;
+            // This loop leaves the rare doubtful word, and the end of the batch, to `index`.
+            let (unused, first) = (self.unused(), last);
+            for &word in &unused[..unused.len().min(order.len() - last)] {
+                let product = u64::from(word) * (last as u64 + 1);
+                if (product as u32 as usize) <= last {
+                    break;
+                }
+                let other = (product >> 32) as usize;
+                order[last] = order[other];
+                order[other] = last as u32;
                 last += 1;
             }
-            self.used += taken;
+            self.used += last - first;
+            if last < order.len() {
+                let other = self.index(last + 1);
+                order[last] = order[other];
+                order[other] = last as u32;
+                last += 1;
+            }
         }
     }
 

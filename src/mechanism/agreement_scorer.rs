@@ -115,9 +115,14 @@ impl AgreementScorer {
                 most = middle
             }
         }
-        let in_run =
-            |run: &[i16; LANES]| run.iter().map(|&points| u16::from(points < least)).sum::<u16>();
-        self.points.iter().map(|run| u64::from(in_run(run))).sum()
+        dispatch!(lanes::level(), simd => {
+            let mut low = 0;
+            for run in &self.points {
+                let is_low = i16x32::load_array_ref(simd, run).simd_lt(least);
+                low += u64::from(is_low.to_bitmask().count_ones());
+            }
+            low
+        })
     }
 }
 

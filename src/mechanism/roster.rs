@@ -34,7 +34,7 @@ impl Roster {
 
     /// Whether a member is gone from the crowd. One who was dropped is not, and may still be in a ring.
     pub fn has_left(&self, member: u32) -> bool {
-        self.present.binary_search(&member).is_err() && !self.dropped.contains(&member)
+        self.place_of(member).is_none() && !self.dropped.contains(&member)
     }
 
     /// How many members there have been.
@@ -46,6 +46,16 @@ impl Roster {
     #[inline]
     pub fn present(&self) -> &[u32] {
         &self.present
+    }
+
+    /// A member's place among those present; none if it is not.
+    #[inline]
+    pub fn place_of(&self, member: u32) -> Option<usize> {
+        // Until someone leaves, the places are the members' own numbers.
+        if self.present.get(member as usize) == Some(&member) {
+            return Some(member as usize);
+        }
+        self.present.binary_search(&member).ok()
     }
 
     /// A member's number in the crowd.

@@ -2,7 +2,6 @@
 //!
 //! This is a shortcut for [`SignalSampler::follow`], and is tested against it.
 
-use std::hint::select_unpredictable;
 use std::iter::zip;
 
 use fearless_simd::prelude::*;
@@ -15,7 +14,7 @@ use crate::game::{
 };
 
 /// How many tasks are looked at together.
-const RUN: usize = 16;
+const RUN: usize = lanes::WORD_LANES;
 /// How many runs' random words are drawn at once. No round may have more tasks than they hold.
 const MAX_RUNS: usize = 64;
 
@@ -113,7 +112,7 @@ impl Work<'_> {
             let paid = plain.sample(simd, room.as_flattened(), tasks, misread);
             let right = match self.kernel {
                 Kernel::Bits => tasks as u64 - plain.report_bits(rounds, misread, self.tasks),
-                Kernel::Bytes => plain.report_bytes(rounds, words, self.tasks),
+                Kernel::Bytes => plain.report_bytes(simd, rounds, room.as_flattened()),
             };
             (paid, right)
         });
@@ -137,9 +136,7 @@ impl PlainStrategy<'_> {
         let (mut upper, mut lower) = (zero, zero);
         let mut high_efforts = 0;
         for (first, in_use) in lanes::runs(tasks, RUN) {
-            let (one, other) = words[2 * first..][..2 * RUN].split_at(RUN);
-            let (costs, lucks) =
-                u32x16::from_slice(simd, one).deinterleave(u32x16::from_slice(simd, other));
+            let (costs, lucks) = costs_and_lucks(simd, words, first);
             let mut is_high = self.affordable.hits_lanes(simd, costs);
             if first + RUN > tasks {
                 is_high &= mask32x16::from_bitmask(simd, in_use);
@@ -160,38 +157,37 @@ impl PlainStrategy<'_> {
         self.reporting.report(effort, signal).unwrap_or(signal)
     }
 
-    /// Overwrites each round's truths with reports, and returns how many were right.
-    fn report_bytes(&self, rounds: &mut [u8], words: &[[u32; 2]], tasks: usize) -> u64 {
-        // The usual kinds get a loop of their own, which need not ask what they are.
-        match (self.confusions, self.reporting) {
-            ([Confusion::Even(low), Confusion::Even(high)], Reporting::Truthful) => self
-                .report_each(rounds, words, tasks, |effort, looks, luck| {
-                    select_unpredictable(effort == Effort::High, high, low).draw(looks, luck)
-                }),
-            _ => self.report_each(rounds, words, tasks, |effort, looks, luck| {
-                self.report(effort, self.confusions[effort as usize].draw(looks, luck))
-            }),
-        }
-    }
-
+    /// Overwrites each task's truth with a report, and returns how many were right.
     #[inline(always)]
-    fn report_each(
-        &self,
-        rounds: &mut [u8],
-        words: &[[u32; 2]],
-        tasks: usize,
-        report: impl Fn(Effort, Category, u32) -> Category,
-    ) -> u64 {
-        let mut right = 0;
-        for (round, words) in zip(rounds.chunks_exact_mut(2 * tasks), words.chunks_exact(tasks)) {
-            let (labels, looks) = round.split_at_mut(tasks);
-            for ((label, &looks), &[cost_word, luck]) in zip(zip(labels, &*looks), words) {
-                let report =
-                    report(Effort::high_if(self.affordable.hits(cost_word)), Category(looks), luck);
-                right += u64::from(report.0 == *label);
-                *label = report.0;
+    fn report_bytes<S: Simd>(&self, simd: S, rounds: &mut [u8], words: &[u32]) -> u64 {
+        let (tasks, mut right) = (rounds.as_chunks_mut::<2>().0, 0);
+        let (runs, rest) = tasks.as_chunks_mut::<RUN>();
+        let mut last_run = [[0; 2]; RUN];
+        last_run[..rest.len()].copy_from_slice(rest);
+        let count = runs.len() * RUN + rest.len();
+        for ((first, in_use), run) in
+            zip(lanes::runs(count, RUN), runs.iter_mut().chain([&mut last_run]))
+        {
+            let (costs, lucks) = costs_and_lucks(simd, words, first);
+            let is_high = self.affordable.hits_lanes(simd, costs);
+            let both = u32x16::from_fn(simd, |lane| u16::from_le_bytes(run[lane]).into());
+            let (truths, looks) = (both & 0xFF, both >> 8);
+            let mut labels = looks;
+            self.confusions[0].draw_lanes(simd, !is_high, lucks, &mut labels);
+            self.confusions[1].draw_lanes(simd, is_high, lucks, &mut labels);
+            if *self.reporting != Reporting::Truthful {
+                labels = u32x16::from_fn(simd, |lane| {
+                    let effort = Effort::high_if(is_high.test(lane));
+                    self.report(effort, Category(labels[lane] as u8)).0.into()
+                });
+            }
+            right += u64::from((labels.simd_eq(truths).to_bitmask() & in_use).count_ones());
+            let (low, high) = (labels | looks << 8).split();
+            for (task, both) in zip(run, low.narrow(high).to_array()) {
+                *task = both.to_le_bytes();
             }
         }
+        rest.copy_from_slice(&last_run[..rest.len()]);
         right
     }
 
@@ -229,6 +225,13 @@ impl PlainStrategy<'_> {
         }
         wrong
     }
+}
+
+/// The two words of each task in the run that starts at `first`.
+#[inline(always)]
+fn costs_and_lucks<S: Simd>(simd: S, words: &[u32], first: usize) -> (u32x16<S>, u32x16<S>) {
+    let (one, other) = words[2 * first..][..2 * RUN].split_at(RUN);
+    u32x16::from_slice(simd, one).deinterleave(u32x16::from_slice(simd, other))
 }
 
 /// Moves each of eight fields of `bits` bits to the low end of a byte of its own.

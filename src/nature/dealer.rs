@@ -5,14 +5,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, u8x32};
+use fearless_simd::{dispatch, mask32x16, u8x32, u32x16};
 use rand::RngCore;
 
-use super::{Deal, LabelBuffer, LabelMatrix, TaskFeatures};
-use crate::game::lanes::{self, LANES};
+use super::{Deal, LabelBuffer, LabelMatrix, RoundRows, TaskFeatures};
+use crate::game::lanes::{self, LANES, WORD_LANES};
 use crate::game::{
     Bernoulli, Categorical, Category, Coins, Confusion, Kernel, Layout, Model, Purpose, Rules,
-    Seating, StreamOwner, StreamSeed, TaskModel,
+    Seating, StreamOwner, StreamSeed, TaskKind, TaskModel,
 };
 
 /// Draws from the prior, from the last label down, so that of two labels the low words give +1.
@@ -109,13 +109,13 @@ impl Dealer {
         seating: &Seating,
         deal: &mut Deal,
         matrix: &mut LabelMatrix,
-        round: usize,
+        rows: RoundRows,
     ) {
         deal.spare_truth = self.spare_truth;
         self.draw_tasks(layout, deal);
         match matrix.kernel {
-            Kernel::Bits => self.write_bits(layout, seating, deal, matrix, round),
-            Kernel::Bytes => self.write_bytes(layout, seating, deal, matrix, round),
+            Kernel::Bits => self.write_bits(layout, seating, deal, matrix, rows),
+            Kernel::Bytes => self.write_bytes(layout, seating, deal, matrix, rows),
         }
     }
 
@@ -129,24 +129,24 @@ impl Dealer {
 
     fn draw_tasks(&mut self, layout: &Layout, deal: &mut Deal) {
         let (streams, labels) = (&mut self.streams, self.tasks.labels.count());
-        self.words.resize(layout.tasks(), 0);
-        streams.truths.fill(&mut self.words);
+        lanes::grow(&mut self.words, layout.tasks());
+        let words = &mut self.words[..layout.tasks()];
+        streams.truths.fill(words);
         match self.truths.is_yes {
-            Some(yes) => {
-                layout.spread(&mut deal.truths, &self.words, |&word| yes.hits(word).into())
-            }
-            None => layout.spread(&mut deal.truths, &self.words, |&word| self.truths.draw(word).0),
+            Some(yes) => layout.spread(&mut deal.truths, words, |&word| yes.hits(word).into()),
+            None => layout.spread(&mut deal.truths, words, |&word| self.truths.draw(word).0),
         }
         deal.truths.extend([0; LANES]);
 
         let truth = |cell: usize| Category(deal.truths[cell]);
         deal.kinds.clear();
         if !self.tasks.kinds.is_empty() {
-            streams.kinds.fill(&mut self.words);
-            let mut words = self.words.iter();
+            streams.kinds.fill(words);
+            let mut words = words.iter();
             layout.fill(&mut deal.kinds, |cell| {
                 words.next().map_or(0, |&word| self.kinds[truth(cell).index()].draw(word))
             });
+            deal.kinds.extend([0; WORD_LANES]);
         }
         if self.draws_features {
             layout.fill(&mut self.features, |cell| {
@@ -177,14 +177,14 @@ impl Dealer {
         seating: &Seating,
         deal: &Deal,
         matrix: &mut LabelMatrix,
-        round: usize,
+        rows: RoundRows,
     ) {
         for byte in 0..Kernel::Bits.width(layout.positions()) {
             let positions = 8 * byte..layout.positions().min(8 * byte + 8);
             let by_seat = &mut self.by_seat;
             lanes::grow(by_seat, layout.seats + LANES);
             dispatch!(lanes::level(), simd => pack(simd, layout, deal, positions, by_seat));
-            scatter(seating, by_seat, matrix.row_mut(round, byte));
+            scatter(seating, by_seat, matrix.row_mut(rows, byte));
         }
     }
 
@@ -194,22 +194,46 @@ impl Dealer {
         seating: &Seating,
         deal: &Deal,
         matrix: &mut LabelMatrix,
-        round: usize,
+        rows: RoundRows,
     ) {
         for position in 0..layout.positions() {
             let truths = &deal.truths[layout.column(position)];
-            scatter(seating, truths, matrix.row_mut(round, position));
-            truths.clone_into(&mut self.by_seat);
-            if !self.tasks.kinds.is_empty() {
-                self.words.resize(layout.seats, 0);
-                self.streams.looks.fill(&mut self.words);
-                let (kinds, all_kinds) = (&deal.kinds[layout.column(position)], &*self.tasks.kinds);
-                for (label, (&kind, &word)) in zip(&mut self.by_seat, zip(kinds, &self.words)) {
-                    *label = all_kinds[usize::from(kind)].looks.draw(Category(*label), word).0;
-                }
-            }
-            scatter(seating, &self.by_seat, matrix.row_mut(round, layout.positions() + position));
+            scatter(seating, truths, matrix.row_mut(rows, 2 * position));
+            let looks = if self.tasks.kinds.is_empty() {
+                truths
+            } else {
+                let Self { tasks, words, by_seat, .. } = self;
+                lanes::grow(words, layout.seats + WORD_LANES);
+                lanes::grow(by_seat, layout.seats + WORD_LANES);
+                self.streams.looks.fill(&mut words[..layout.seats]);
+                let cells = layout.column(position);
+                dispatch!(lanes::level(), simd => draw_looks(simd, &tasks.kinds, deal, cells, words, by_seat));
+                by_seat
+            };
+            scatter(seating, looks, matrix.row_mut(rows, 2 * position + 1));
         }
+    }
+}
+
+/// How the task in each of these cells looks to its worker, from one of `words` each.
+#[inline(always)]
+fn draw_looks<S: Simd>(
+    simd: S,
+    all_kinds: &[TaskKind],
+    deal: &Deal,
+    cells: Range<usize>,
+    words: &[u32],
+    looks: &mut [u8],
+) {
+    for (first, in_use) in lanes::runs(cells.len(), WORD_LANES) {
+        let truths = lanes::load_as_words(simd, &deal.truths, cells.start + first);
+        let kinds = lanes::load_as_words(simd, &deal.kinds, cells.start + first);
+        let words = u32x16::from_slice(simd, &words[first..][..WORD_LANES]);
+        let (mut seen, in_use) = (truths, mask32x16::from_bitmask(simd, in_use));
+        for (number, kind) in zip(0.., all_kinds) {
+            kind.looks.draw_lanes(simd, kinds.simd_eq(number) & in_use, words, &mut seen);
+        }
+        lanes::store_as_bytes(seen, looks, first);
     }
 }
 

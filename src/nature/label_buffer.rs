@@ -71,19 +71,24 @@ impl LabelBuffer {
     /// Moves past the next `rounds` rounds of `tasks` tasks, and returns their bytes.
     #[inline]
     pub(super) fn advance(&mut self, kernel: Kernel, rounds: usize, tasks: usize) -> &mut [u8] {
-        let start = self.bytes_read as usize;
-        self.bytes_read += (rounds * kernel.width(tasks)) as u32;
         self.tasks_read += (rounds * tasks) as u32;
+        self.take_bytes(rounds * kernel.width(tasks))
+    }
+
+    #[inline]
+    pub(super) fn take_bytes(&mut self, count: usize) -> &mut [u8] {
+        let start = self.bytes_read as usize;
+        self.bytes_read += count as u32;
         &mut self.bytes[start..self.bytes_read as usize]
     }
 
-    /// One of the next round's `tasks`.
+    /// One of the next round's tasks.
     #[inline]
-    pub(super) fn peek(&self, kernel: Kernel, tasks: usize, position: usize) -> SealedTask {
+    pub(super) fn peek(&self, kernel: Kernel, position: usize) -> SealedTask {
         let bytes = &self.bytes[self.bytes_read as usize..];
         let [truth, looks] = match kernel {
             Kernel::Bits => [bytes[position / 8] >> (position % 8) & 1; 2],
-            Kernel::Bytes => [bytes[position], bytes[tasks + position]],
+            Kernel::Bytes => [bytes[2 * position], bytes[2 * position + 1]],
         };
         let features = self.features.get(self.tasks_read as usize + position).copied();
         SealedTask {
@@ -111,7 +116,7 @@ impl LabelBuffer {
                 }
             }
             Kernel::Bytes => {
-                bytes.iter_mut().zip(reports).for_each(|(byte, report)| *byte = report.0)
+                bytes.chunks_exact_mut(2).zip(reports).for_each(|(task, report)| task[0] = report.0)
             }
         }
     }

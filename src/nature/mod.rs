@@ -24,6 +24,6 @@ pub(crate) use deal::Deal;
 pub(crate) use dealer::Dealer;
 pub(crate) use label_buffer::LabelBuffer;
 use label_buffer::{SealedTask, TaskFeatures};
-pub(crate) use label_matrix::LabelMatrix;
+pub(crate) use label_matrix::{LabelMatrix, RoundRows};
 pub(crate) use marker::{Marker, VoteCounts};
 pub(crate) use signal_sampler::{Attempt, SignalSampler, WorkRecord, WorkerContext};

@@ -186,7 +186,7 @@ impl SignalSampler {
         let Streams { draws, presentation, .. } = self.streams(context);
         attempts.resize(tasks, Attempt::BLANK);
         for (position, attempt) in attempts.iter_mut().enumerate() {
-            let sealed = buffer.peek(rules.kernel, tasks, position);
+            let sealed = buffer.peek(rules.kernel, position);
             let (cost_word, luck) = (draws.next_u32(), draws.next_u32());
             let mut task = Task { id: sealed.features.id, cost: 0.0 };
             if order.is_some() {

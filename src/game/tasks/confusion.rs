@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+use fearless_simd::prelude::*;
+use fearless_simd::{f64x8, mask32x16, u32x16, u64x8};
+
 use crate::game::{Categorical, Category, WORDS, words_below};
 
 /// For each true label, the distribution of the label that is seen.
@@ -107,21 +110,93 @@ impl Confusion {
             }
         }
     }
+
+    /// The same in each of the `chosen` lanes, whose label it replaces with the one that is seen.
+    #[inline(always)]
+    pub fn draw_lanes<S: Simd>(
+        &self,
+        simd: S,
+        chosen: mask32x16<S>,
+        words: u32x16<S>,
+        labels: &mut u32x16<S>,
+    ) {
+        if let Self::Even(even) = self {
+            *labels = chosen.select(even.draw_lanes(simd, *labels, words), *labels);
+            return;
+        }
+        let mut left = chosen.to_bitmask();
+        while left != 0 {
+            let lane = left.trailing_zeros() as usize;
+            labels[lane] = self.draw(Category(labels[lane] as u8), words[lane]).0.into();
+            left &= left - 1;
+        }
+    }
 }
 
 impl EvenConfusion {
     #[inline]
-    pub fn draw(&self, truth: Category, word: u32) -> Category {
+    fn draw(&self, truth: Category, word: u32) -> Category {
         let beyond = i64::from(word) - self.right_words as i64;
+        if self.labels == 2 {
+            return Category(truth.0 ^ u8::from(beyond >= 0));
+        }
         // The cast wraps only where `beyond` is negative, and the steps go unused.
         let steps = ((beyond as f64 * self.labels_per_word) as i64 as u8).wrapping_add(1);
         truth.rotated(std::hint::select_unpredictable(beyond < 0, 0, steps), self.labels)
+    }
+
+    #[inline(always)]
+    fn draw_lanes<S: Simd>(&self, simd: S, truths: u32x16<S>, words: u32x16<S>) -> u32x16<S> {
+        let Ok(right_words) = u32::try_from(self.right_words) else { return truths };
+        let (low, high) = (words - right_words).widen();
+        let steps = self.labels_passed(simd, low).narrow(self.labels_passed(simd, high)) + 1;
+        let seen = words.simd_lt(right_words).select(truths, truths + steps);
+        seen.min(seen - u32::from(self.labels))
+    }
+
+    /// `beyond * labels_per_word`, rounded down, in the lower half of each lane.
+    #[inline(always)]
+    fn labels_passed<S: Simd>(&self, simd: S, beyond: u64x8<S>) -> u64x8<S> {
+        // Few processors convert vectors of these types. But from 2^52 on, a float's last bit is 1.
+        let offset = f64x8::splat(simd, (1u64 << 52) as f64);
+        let beyond = f64x8::from_bits(beyond | offset.to_bits()) - offset;
+        ((beyond * self.labels_per_word).floor() + offset).to_bits()
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use fearless_simd::{Level, dispatch};
+
     use super::*;
+
+    #[test]
+    fn the_lanes_draw_as_one_word_does_where_the_label_changes() {
+        let evens = [(0.7, 5), (0.0, 4), (1.0, 3), (0.25, 4), (0.9, 2), (0.3, 64)];
+        let matrix = Confusion::matrix(vec![vec![0.6, 0.4], vec![0.1, 0.9]]);
+        for confusion in evens.map(|(p, labels)| Confusion::even(p, labels)).iter().chain([&matrix])
+        {
+            let ends = confusion.row(0).into_iter().scan(0.0, |total, share| {
+                *total += share;
+                Some(words_below(*total) as u32)
+            });
+            for (end, level) in ends.flat_map(|end| [(end, Level::new()), (end, Level::baseline())])
+            {
+                let word = |lane: usize| end.wrapping_add(lane as u32).wrapping_sub(8);
+                let truth = |lane: usize| Category::new(lane / 12);
+                let seen = dispatch!(level, simd => {
+                    let mut labels = u32x16::from_fn(simd, |lane| truth(lane).0.into());
+                    let chosen = mask32x16::from_bitmask(simd, 0xFFFE);
+                    confusion.draw_lanes(simd, chosen, u32x16::from_fn(simd, word), &mut labels);
+                    labels.to_array()
+                });
+                assert_eq!(seen[0], 0);
+                for (lane, &seen) in seen.iter().enumerate().skip(1) {
+                    assert_eq!(seen, confusion.draw(truth(lane), word(lane)).0.into());
+                }
+            }
+        }
+    }
 
     #[test]
     fn evenly_spaced_words_give_each_label_its_probability() {
