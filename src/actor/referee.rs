@@ -1,6 +1,7 @@
 //! A referee's actor, which carries one group's rounds between the mechanism, nature and the
 //! workers.
 
+use std::iter::{repeat_n, zip};
 use std::sync::Arc;
 
 use tokio::sync::mpsc;
@@ -105,6 +106,8 @@ impl Referee {
                 break;
             }
         }
+        // The largest lists go before the results are made, which lowers the peak of memory.
+        drop((self.in_flight, self.matrix));
         let records = self.workers.stop(self.mechanism.roster()).await?;
         let workers = records.into_iter().enumerate().map(|(member, work)| {
             let payment = self.mechanism.total_payment(member, work.tasks);
@@ -145,6 +148,8 @@ impl Referee {
             self.workers.needs.ring && self.replication.world.stage(self.stage).may_need_payments();
         let round_by_round = self.workers.needs.payments || in_step;
         let schedule = &self.schedule(block, round_by_round);
+        let observed = block.iter().filter(|run| run.posting.is_observed());
+        self.observed.reserve(observed.map(|run| run.rounds).sum());
         let at_once = if round_by_round { 1 } else { schedule.len() };
         for first in (0..schedule.len()).step_by(at_once) {
             let batches = first..first + at_once;
@@ -178,9 +183,9 @@ impl Referee {
             let (terms, observation) = (run.posting.terms(self.group), run.posting.observation);
             let solved = self.replication.world.stage(self.stage).solve(terms);
             let one_by_one = terms.format != RoundFormat::WholeCrowd || round_by_round;
-            let rounds = if one_by_one { 1 } else { run.rounds };
-            for first_round in (run.first_round..).take(run.rounds).step_by(rounds) {
-                let (pair, solved) = (self.mechanism.pick_pair(terms.format), solved.clone());
+            let (count, rounds) = if one_by_one { (run.rounds, 1) } else { (1, run.rounds) };
+            for (first_round, solved) in zip(run.first_round.., repeat_n(solved, count)) {
+                let pair = self.mechanism.pick_pair(terms.format);
                 batches.push(RoundBatch { first_round, rounds, terms, solved, pair, observation });
             }
         }

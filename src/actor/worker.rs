@@ -37,8 +37,9 @@ pub(super) struct WorkerState {
     pub sampler: SignalSampler,
     /// The last round that its policy was asked about.
     pub round: u64,
-    /// That round's positions, in the order in which their tasks were shown.
-    pub shown: Vec<u32>,
+    /// That round's positions, in the order in which their tasks were shown. It is thin, to keep
+    /// the worker's task small.
+    pub shown: ThinVec<u32>,
 }
 
 /// Where a worker stands in the market.
@@ -82,7 +83,7 @@ impl Worker {
     ) -> Self {
         let place = Place::new(id, stage, replication);
         let sampler = SignalSampler::new(&place.context(replication));
-        let state = WorkerState { is_watched, sampler, round: 1, shown: Vec::new() };
+        let state = WorkerState { is_watched, sampler, round: 1, shown: ThinVec::new() };
         Self { place, replication: replication.clone(), policy, state }
     }
 

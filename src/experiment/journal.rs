@@ -154,8 +154,9 @@ impl Journal {
 
     pub fn get<T: DeserializeOwned>(&self, entry: Entry) -> Result<T> {
         let line = self.line(entry)?;
-        serde_json::from_slice(parse(&line).map_or(&[], |(_, json)| json))
-            .cannot("read", &self.path)
+        // Checking the whole line for UTF-8 is quicker than checking each name in it.
+        let json = parse(&line).and_then(|(_, json)| str::from_utf8(json).ok());
+        serde_json::from_str(json.unwrap_or_default()).cannot("read", &self.path)
     }
 
     pub fn line(&self, entry: Entry) -> Result<Vec<u8>> {

@@ -40,38 +40,76 @@ impl Key {
     }
 
     #[inline(always)]
-    fn generate_in_lanes<S: Simd>(&self, simd: S, first_block: u64, words: &mut [u32]) {
-        let lanes = S::u32s::LEN;
+    fn generate_in_lanes<S: Simd>(&self, simd: S, mut block: u64, mut words: &mut [u32]) {
+        let (lanes, size) = (S::u32s::LEN as u64, S::u32s::LEN * BLOCK_WORDS);
+        // Each step waits for the one before, so two states are mixed at once if the registers
+        // hold them. Only processors with the widest vectors have that many.
+        while size == BATCH_WORDS
+            && let Some(both) = words.split_off_mut(..2 * size)
+        {
+            let starts = [self.start(simd, block), self.start(simd, block + lanes)];
+            let [mut one, mut other] = starts;
+            for _ in 0..DOUBLE_ROUNDS {
+                column_round(&mut one);
+                column_round(&mut other);
+                diagonal_round(&mut one);
+                diagonal_round(&mut other);
+            }
+            finish(one, &starts[0], &mut both[..size]);
+            finish(other, &starts[1], &mut both[size..]);
+            block += 2 * lanes;
+        }
+        for words in words.chunks_exact_mut(size) {
+            let start = self.start(simd, block);
+            let mut state = start;
+            for _ in 0..DOUBLE_ROUNDS {
+                column_round(&mut state);
+                diagonal_round(&mut state);
+            }
+            finish(state, &start, words);
+            block += lanes;
+        }
+    }
+
+    /// The states of this block and the next ones, a block to a lane.
+    #[inline(always)]
+    fn start<S: Simd>(&self, simd: S, block: u64) -> [S::u32s; BLOCK_WORDS] {
         let mut start = [S::u32s::splat(simd, 0); BLOCK_WORDS];
         for (vector, &word) in start.iter_mut().zip(CONSTANTS.iter().chain(&self.0)) {
             *vector = S::u32s::splat(simd, word);
         }
-        let lane_numbers = S::u32s::from_fn(simd, |lane| lane as u32);
-        let blocks = (first_block..).step_by(lanes);
-        for (words, block) in words.chunks_exact_mut(lanes * BLOCK_WORDS).zip(blocks) {
-            // A batch starts at a multiple of 16 blocks, so no lane carries into the upper word.
-            start[12] = lane_numbers + block as u32;
-            start[13] = S::u32s::splat(simd, (block >> 32) as u32);
-            let mut state = start;
-            for _ in 0..DOUBLE_ROUNDS {
-                double_round(&mut state);
-            }
-            for index in 0..BLOCK_WORDS {
-                state[index] += start[index];
-            }
-            for (index, vector) in lanes::transpose(state).iter().enumerate() {
-                vector.store_slice(&mut words[index * lanes..][..lanes]);
-            }
-        }
+        // A batch starts at a multiple of 16 blocks, so no lane carries into the upper word.
+        start[12] = S::u32s::from_fn(simd, |lane| lane as u32) + block as u32;
+        start[13] = S::u32s::splat(simd, (block >> 32) as u32);
+        start
+    }
+}
+
+/// Writes out the blocks, one after another.
+#[inline(always)]
+fn finish<S: Simd, V: SimdInt<S, Element = u32>>(
+    mut state: [V; BLOCK_WORDS],
+    start: &[V; BLOCK_WORDS],
+    words: &mut [u32],
+) {
+    for index in 0..BLOCK_WORDS {
+        state[index] += start[index];
+    }
+    for (index, vector) in lanes::transpose(state).iter().enumerate() {
+        vector.store_slice(&mut words[index * V::LEN..][..V::LEN]);
     }
 }
 
 #[inline(always)]
-fn double_round<S: Simd, V: SimdInt<S>>(state: &mut [V; BLOCK_WORDS]) {
+fn column_round<S: Simd, V: SimdInt<S>>(state: &mut [V; BLOCK_WORDS]) {
     quarter_round(state, [0, 4, 8, 12]);
     quarter_round(state, [1, 5, 9, 13]);
     quarter_round(state, [2, 6, 10, 14]);
     quarter_round(state, [3, 7, 11, 15]);
+}
+
+#[inline(always)]
+fn diagonal_round<S: Simd, V: SimdInt<S>>(state: &mut [V; BLOCK_WORDS]) {
     quarter_round(state, [0, 5, 10, 15]);
     quarter_round(state, [1, 6, 11, 12]);
     quarter_round(state, [2, 7, 8, 13]);
@@ -108,7 +146,7 @@ mod tests {
         let key = Key(array::from_fn(|at| 0x9E37_79B9_u32.wrapping_mul(at as u32 + 1)));
         for level in [Level::new(), Level::baseline()] {
             for first_block in [0, 48, (1 << 32) - 16, 1 << 40] {
-                let (mut wide, mut plain) = ([0; 2 * BATCH_WORDS], [0; 2 * BATCH_WORDS]);
+                let (mut wide, mut plain) = ([0; 3 * BATCH_WORDS], [0; 3 * BATCH_WORDS]);
                 dispatch!(level, simd => key.generate_in_lanes(simd, first_block, &mut wide));
                 key.generate_portably(first_block, &mut plain);
                 assert_eq!(wide, plain);

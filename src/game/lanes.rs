@@ -4,10 +4,10 @@
 use std::sync::LazyLock;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, u8x32, u32x16};
+use fearless_simd::{Level, u8x64, u32x16};
 
 /// How many seats are worked on at once. A row that is read so must have this many bytes to spare.
-pub(crate) const LANES: usize = 32;
+pub(crate) const LANES: usize = 64;
 
 /// How many random words are worked on at once.
 pub(crate) const WORD_LANES: usize = 16;
@@ -29,13 +29,18 @@ pub(crate) fn level() -> Level {
 }
 
 #[inline(always)]
-pub(crate) fn load<S: Simd>(simd: S, bytes: &[u8], start: usize) -> u8x32<S> {
-    u8x32::from_slice(simd, &bytes[start..start + LANES])
+pub(crate) fn load<S: Simd>(simd: S, bytes: &[u8], start: usize) -> u8x64<S> {
+    u8x64::from_slice(simd, &bytes[start..start + LANES])
 }
 
 #[inline(always)]
-pub(crate) fn store<S: Simd>(lanes: u8x32<S>, bytes: &mut [u8], start: usize) {
+pub(crate) fn store<S: Simd>(lanes: u8x64<S>, bytes: &mut [u8], start: usize) {
     lanes.store_slice(&mut bytes[start..start + LANES]);
+}
+
+#[inline(always)]
+pub(crate) fn load_words<S: Simd>(simd: S, words: &[u32], start: usize) -> u32x16<S> {
+    u32x16::from_slice(simd, &words[start..start + WORD_LANES])
 }
 
 /// Gives each of the bytes from `start` on a word's lane.
@@ -71,7 +76,7 @@ fn perfect_shuffle<S: Simd, V: SimdBase<S>>(vectors: [V; 16]) -> [V; 16] {
 /// Cuts `0..items` into runs of `width`. For each: its start, and a bit for each lane in use.
 #[inline(always)]
 pub(crate) fn runs(items: usize, width: usize) -> impl Iterator<Item = (usize, u64)> {
-    let in_use = move |start: usize| (1 << (items - start).min(width)) - 1;
+    let in_use = move |start: usize| u64::MAX >> (64 - (items - start).min(width));
     (0..items.div_ceil(width)).map(move |run| (run * width, in_use(run * width)))
 }
 

@@ -271,7 +271,7 @@ pub(crate) fn words_below(probability: f64) -> u64 {
 
 /// A distribution over a few outcomes, as the random word at which each but the first begins.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Categorical(Vec<u64>);
+pub(crate) struct Categorical(Vec<u32>);
 
 impl Categorical {
     pub fn new(probabilities: impl IntoIterator<Item = f64>) -> Self {
@@ -281,19 +281,22 @@ impl Categorical {
             words_below(total)
         }));
         starts.pop();
-        Self(starts)
+        // An outcome that begins past the last word never comes.
+        Self(starts.into_iter().map_while(|start| start.try_into().ok()).collect())
     }
 
-    /// Counts without branching, since the outcome cannot be predicted.
     #[inline]
     pub fn draw(&self, word: u32) -> u8 {
-        let passed = |start: &u64| u8::from(u64::from(word) >= *start);
-        match &self.0[..] {
-            [second] => passed(second),
-            [second, third] => passed(second) + passed(third),
-            [second, third, fourth] => passed(second) + passed(third) + passed(fourth),
-            starts => starts.partition_point(|start| passed(start) == 1) as u8,
+        self.0.partition_point(|&start| start <= word) as u8
+    }
+
+    #[inline(always)]
+    pub fn draw_lanes<S: Simd>(&self, simd: S, words: u32x16<S>) -> u32x16<S> {
+        let mut outcomes = u32x16::splat(simd, 0);
+        for &start in &self.0 {
+            outcomes = words.simd_ge(start).select(outcomes + 1, outcomes);
         }
+        outcomes
     }
 }
 

@@ -3,8 +3,10 @@
 //! It is a shortcut for those two rules, and is tested against them.
 //! Scores are counted in whole *points* of `1 / d²`, which makes their sums exact.
 
+use std::iter::zip;
+
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, i16x32, i32x16, mask16x32, u8x32};
+use fearless_simd::{dispatch, i16x32, i32x16, mask8x64, u8x64};
 
 use crate::game::lanes::{self, LANES};
 use crate::game::{Kernel, Layout, Pairing, Rules, SeatedReports};
@@ -44,7 +46,7 @@ impl AgreementScorer {
         let runs = layout.seats.div_ceil(LANES);
         self.scored_positions = layout.scored_positions;
         self.points.resize(runs * layout.scored_positions, [0; LANES]);
-        lanes::grow(&mut self.points_by_seat, runs);
+        self.points_by_seat.resize(self.points_by_seat.len().max(runs), [0; LANES]);
         let pairings = &pairings[..layout.scored_positions];
         let points = dispatch!(lanes::level(), simd => self.count_points(simd, layout.seats, reports, pairings));
         points as f64 / self.full_points()
@@ -58,28 +60,31 @@ impl AgreementScorer {
         reports: &SeatedReports,
         pairings: &[Pairing],
     ) -> i64 {
-        let (d, zero) = (i16x32::splat(simd, self.set_size), i16x32::splat(simd, 0));
-        let mut total = 0;
-        for (run, (first, in_use)) in lanes::runs(seats, LANES).enumerate() {
-            let is_seat = mask16x32::from_bitmask(simd, in_use);
-            let [mut low_sums, mut high_sums] = [i32x16::splat(simd, 0); 2];
-            for (position, pairing) in pairings.iter().enumerate() {
+        let (full, mut total) = (self.set_size * self.set_size, 0);
+        let by_run = zip(self.points.chunks_exact_mut(pairings.len()), &mut self.points_by_seat);
+        for ((first, in_use), (by_position, by_seat)) in zip(lanes::runs(seats, LANES), by_run) {
+            let is_seat = mask8x64::from_bitmask(simd, in_use);
+            let mut sums = [[i32x16::splat(simd, 0); 2]; 2];
+            for (position, (pairing, kept)) in zip(pairings, by_position).enumerate() {
                 let own = reports.lanes(simd, position, 0, first);
                 let peer = reports.lanes(simd, pairing.peer_position, pairing.offset, first);
-                let mut points = d * d * widened(matches(simd, own, peer));
-                if self.is_penalised {
-                    points -= chance_matches(simd, reports, pairing, first);
+                let matches = widened(ones(simd, own.simd_eq(peer) & is_seat));
+                let penalties = if self.is_penalised {
+                    chance_matches(simd, reports, pairing, first, is_seat)
+                } else {
+                    [i16x32::splat(simd, 0); 2]
+                };
+                for (half, kept) in kept.as_chunks_mut().0.iter_mut().enumerate() {
+                    let points = matches[half] * full - penalties[half];
+                    points.store_array(kept);
+                    let (low, high) = points.widen();
+                    sums[half] = [sums[half][0] + low, sums[half][1] + high];
                 }
-                points = is_seat.select(points, zero);
-                points.store_array(&mut self.points[run * pairings.len() + position]);
-
-                let (low, high) = points.widen();
-                (low_sums, high_sums) = (low_sums + low, high_sums + high);
             }
-            let (low, high) = self.points_by_seat[run].split_at_mut(LANES / 2);
-            low_sums.store_slice(low);
-            high_sums.store_slice(high);
-            total += i64::from((low_sums + high_sums).reduce_sum());
+            for (sums, kept) in zip(sums.as_flattened(), by_seat.as_chunks_mut().0) {
+                sums.store_array(kept);
+            }
+            total += i64::from((sums[0][0] + sums[0][1] + sums[1][0] + sums[1][1]).reduce_sum());
         }
         total
     }
@@ -117,19 +122,13 @@ impl AgreementScorer {
         }
         dispatch!(lanes::level(), simd => {
             let mut low = 0;
-            for run in &self.points {
+            for run in self.points.as_flattened().as_chunks().0 {
                 let is_low = i16x32::load_array_ref(simd, run).simd_lt(least);
                 low += u64::from(is_low.to_bitmask().count_ones());
             }
             low
         })
     }
-}
-
-/// 1 in each lane where the two agree.
-#[inline(always)]
-fn matches<S: Simd>(simd: S, one: u8x32<S>, other: u8x32<S>) -> u8x32<S> {
-    one.simd_eq(other).select(u8x32::splat(simd, 1), u8x32::splat(simd, 0))
 }
 
 /// For the seats from `first` on: how many pairs of reports, one from each penalty set, agree.
@@ -139,19 +138,24 @@ fn chance_matches<S: Simd>(
     reports: &SeatedReports,
     pairing: &Pairing,
     first: usize,
-) -> i16x32<S> {
+    is_seat: mask8x64<S>,
+) -> [i16x32<S>; 2] {
     let Pairing { own_penalty, peer_penalty, offset, .. } = pairing;
+    let zero = u8x64::splat(simd, 0);
     if own_penalty.len() > MAX_COMPARED_IN_PAIRS {
-        let d = i16x32::splat(simd, own_penalty.len() as i16);
-        let x = count_yes(simd, reports, own_penalty, 0, first);
-        let y = count_yes(simd, reports, peer_penalty, *offset, first);
-        return x * y + (d - x) * (d - y);
+        let d = u8x64::splat(simd, own_penalty.len() as u8);
+        let own_yes = count_yes(simd, reports, own_penalty, 0, first);
+        let peer_yes = count_yes(simd, reports, peer_penalty, *offset, first);
+        let on_yes = products(is_seat.select(own_yes, zero), peer_yes);
+        let on_no = products(is_seat.select(d - own_yes, zero), d - peer_yes);
+        return [on_yes[0] + on_no[0], on_yes[1] + on_no[1]];
     }
-    let mut agreeing = u8x32::splat(simd, 0);
+    let mut agreeing = zero;
     for &own in own_penalty {
         let own = reports.lanes(simd, own, 0, first);
         for &peer in peer_penalty {
-            agreeing += matches(simd, own, reports.lanes(simd, peer, *offset, first));
+            agreeing +=
+                ones(simd, own.simd_eq(reports.lanes(simd, peer, *offset, first)) & is_seat);
         }
     }
     widened(agreeing)
@@ -165,16 +169,29 @@ fn count_yes<S: Simd>(
     positions: &[usize],
     offset: isize,
     first: usize,
-) -> i16x32<S> {
-    let mut yes = u8x32::splat(simd, 0);
+) -> u8x64<S> {
+    let mut yes = u8x64::splat(simd, 0);
     for &position in positions {
         yes += reports.lanes(simd, position, offset, first);
     }
-    widened(yes)
+    yes
+}
+
+/// 1 in each lane that is set, and 0 in the others.
+#[inline(always)]
+fn ones<S: Simd>(simd: S, lanes: mask8x64<S>) -> u8x64<S> {
+    lanes.select(u8x64::splat(simd, 1), u8x64::splat(simd, 0))
+}
+
+/// The first half of the lanes, and the second.
+#[inline(always)]
+fn widened<S: Simd>(bytes: u8x64<S>) -> [i16x32<S>; 2] {
+    let (low, high) = bytes.widen();
+    [low.cast_signed(), high.cast_signed()]
 }
 
 #[inline(always)]
-fn widened<S: Simd>(bytes: u8x32<S>) -> i16x32<S> {
-    let (low, high) = bytes.widen();
-    low.combine(high).cast_signed()
+fn products<S: Simd>(one: u8x64<S>, other: u8x64<S>) -> [i16x32<S>; 2] {
+    let (one, other) = (widened(one), widened(other));
+    [one[0] * other[0], one[1] * other[1]]
 }

@@ -3,7 +3,7 @@
 //! It is the packed form of `aggregate::Majority`, and is tested against it.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, u8x32};
+use fearless_simd::{dispatch, u8x64};
 use rand::RngCore;
 
 use crate::game::lanes::{self, LANES};
@@ -51,8 +51,8 @@ impl Plurality {
         reports: &SeatedReports,
         first: usize,
         tasks: usize,
-    ) -> u8x32<S> {
-        let (zero, one) = (u8x32::splat(simd, 0), u8x32::splat(simd, 1));
+    ) -> u8x64<S> {
+        let (zero, one) = (u8x64::splat(simd, 0), u8x64::splat(simd, 1));
         let (mut most, mut tied) = (zero, zero);
         for label in 0..self.labels {
             let mut tally = zero;
@@ -76,7 +76,7 @@ impl Plurality {
         for label in 0..self.labels {
             let leads = lanes::load(simd, &self.tallies, label * LANES).simd_eq(most);
             let wins = leads & leaders_passed.simd_eq(ranks);
-            votes = wins.select(u8x32::splat(simd, label as u8), votes);
+            votes = wins.select(u8x64::splat(simd, label as u8), votes);
             leaders_passed += leads.select(one, zero);
         }
         votes
@@ -85,8 +85,8 @@ impl Plurality {
 
 /// The same for two labels, where +1 needs more than half of the ballots.
 #[inline(always)]
-fn majorities<S: Simd>(simd: S, row: &TaskRow, reports: &SeatedReports, first: usize) -> u8x32<S> {
-    let (zero, one) = (u8x32::splat(simd, 0), u8x32::splat(simd, 1));
+fn majorities<S: Simd>(simd: S, row: &TaskRow, reports: &SeatedReports, first: usize) -> u8x64<S> {
+    let (zero, one) = (u8x64::splat(simd, 0), u8x64::splat(simd, 1));
     let mut yes = zero;
     for &(position, offset) in &row.voters {
         yes += reports.lanes(simd, position, offset, first);

@@ -5,7 +5,8 @@
 use std::iter::zip;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, mask32x16, u32x16};
+use fearless_simd::{dispatch, u32x16};
+use rand::RngCore;
 
 use super::{CostTotal, LabelBuffer, SignalSampler, WorkRecord, WorkerContext};
 use crate::game::{
@@ -17,6 +18,9 @@ use crate::game::{
 const RUN: usize = lanes::WORD_LANES;
 /// How many runs' random words are drawn at once. No round may have more tasks than they hold.
 const MAX_RUNS: usize = 64;
+
+/// Each task's cost word and signal word.
+type RunWords = [[u32; 2]; RUN];
 
 /// A strategy that needs no cue and no coin. The arrays go by effort, low first.
 struct PlainStrategy<'a> {
@@ -57,14 +61,17 @@ impl SignalSampler {
             ],
             reporting: &play.reporting,
         };
-        let bytes = buffer.advance(kernel, rounds, tasks);
         self.with_draws(context, |draws, record, costs| {
             let work = Work { plain, kernel, tasks, record, costs };
+            if rounds == 1 && tasks <= RUN / 2 {
+                return work.play_one_round(draws, buffer);
+            }
             // Clearing room for a large batch would take longer than playing a small one.
-            match (rounds * tasks).div_ceil(RUN) {
-                ..=1 => work.play::<1>(draws, bytes),
-                2..=8 => work.play::<8>(draws, bytes),
-                _ => work.play::<MAX_RUNS>(draws, bytes),
+            let bytes = buffer.advance(kernel, rounds, tasks);
+            if rounds * tasks <= 8 * RUN {
+                work.play::<8>(draws, bytes);
+            } else {
+                work.play::<MAX_RUNS>(draws, bytes);
             }
         });
         true
@@ -90,29 +97,46 @@ struct Paid {
 impl Work<'_> {
     fn play<const RUNS: usize>(mut self, draws: &mut Coins, bytes: &mut [u8]) {
         let (mut room, misread) = ([[[0; 2]; RUN]; RUNS], &mut [0; MAX_RUNS * RUN / 8 + 8]);
-        let room = room.as_flattened_mut();
         let width = self.kernel.width(self.tasks);
-        for rounds in bytes.chunks_mut(room.len() / self.tasks * width) {
+        for rounds in bytes.chunks_mut(RUNS * RUN / self.tasks * width) {
             let tasks = rounds.len() / width * self.tasks;
-            draws.fill(room[..tasks].as_flattened_mut());
-            self.play_batch(rounds, room, tasks, misread);
+            draws.fill(room.as_flattened_mut()[..tasks].as_flattened_mut());
+            self.play_batch(rounds, &room, tasks, misread);
         }
+    }
+
+    /// A single round, for which filling vectors would take longer than the work.
+    fn play_one_round(self, draws: &mut Coins, buffer: &mut LabelBuffer) {
+        let Self { plain, kernel, tasks, record, costs } = self;
+        let mut reports = [Category::default(); RUN];
+        for (position, report) in reports[..tasks].iter_mut().enumerate() {
+            let (task, cost, luck) =
+                (buffer.peek(kernel, position), draws.next_u32(), draws.next_u32());
+            let is_high = plain.affordable.hits(cost);
+            let signal = plain.confusions[usize::from(is_high)].draw(task.looks, luck);
+            *report = plain.report(Effort::high_if(is_high), signal);
+            record.high_effort += u64::from(is_high);
+            record.correct += u64::from(*report == task.truth);
+            costs.add([(cost, is_high)].into_iter());
+        }
+        record.tasks += tasks as u64;
+        buffer.write(kernel, reports[..tasks].iter().copied());
     }
 
     /// `room` holds a cost word and a signal word for each of `tasks`, and then anything.
     fn play_batch(
         &mut self,
         rounds: &mut [u8],
-        room: &[[u32; 2]],
+        room: &[RunWords],
         tasks: usize,
         misread: &mut [u8],
     ) {
-        let (plain, words) = (&self.plain, &room[..tasks]);
+        let (plain, words) = (&self.plain, &room.as_flattened()[..tasks]);
         let (paid, right) = dispatch!(lanes::level(), simd => {
-            let paid = plain.sample(simd, room.as_flattened(), tasks, misread);
+            let paid = plain.sample(simd, room, tasks, misread);
             let right = match self.kernel {
                 Kernel::Bits => tasks as u64 - plain.report_bits(rounds, misread, self.tasks),
-                Kernel::Bytes => plain.report_bytes(simd, rounds, room.as_flattened()),
+                Kernel::Bytes => plain.report_bytes(simd, rounds, room),
             };
             (paid, right)
         });
@@ -128,29 +152,32 @@ impl Work<'_> {
 impl PlainStrategy<'_> {
     /// Also sets a bit in `misread` for each task whose signal is wrong, if there are two labels.
     #[inline(always)]
-    fn sample<S: Simd>(&self, simd: S, words: &[u32], tasks: usize, misread: &mut [u8]) -> Paid {
+    fn sample<S: Simd>(
+        &self,
+        simd: S,
+        runs: &[RunWords],
+        tasks: usize,
+        misread: &mut [u8],
+    ) -> Paid {
         let [right_if_low, right_if_high] =
             self.confusions.map(|confusion| Bernoulli::new(confusion.probability(0, 0)));
-        let zero = u32x16::splat(simd, 0);
+        let (affordable, zero) = (self.affordable, u32x16::splat(simd, 0));
         // The words are summed in halves, which cannot overflow.
-        let (mut upper, mut lower) = (zero, zero);
-        let mut high_efforts = 0;
-        for (first, in_use) in lanes::runs(tasks, RUN) {
-            let (costs, lucks) = costs_and_lucks(simd, words, first);
-            let mut is_high = self.affordable.hits_lanes(simd, costs);
-            if first + RUN > tasks {
-                is_high &= mask32x16::from_bitmask(simd, in_use);
-            }
+        let (mut upper, mut lower, mut high_efforts) = (zero, zero, zero);
+        let mut numbers = u32x16::from_fn(simd, |lane| lane as u32);
+        for (words, flags) in zip(&runs[..tasks.div_ceil(RUN)], misread.as_chunks_mut().0) {
+            let (costs, lucks) = costs_and_lucks(simd, words);
+            let is_high = affordable.hits_lanes(simd, costs) & numbers.simd_lt(tasks as u32);
             let paid = is_high.select(costs, zero);
             (upper, lower) = (upper + (paid >> 16), lower + (paid & 0xFFFF));
-            high_efforts += u64::from(is_high.to_bitmask().count_ones());
+            high_efforts = is_high.select(high_efforts + 1, high_efforts);
             let is_right = is_high & right_if_high.hits_lanes(simd, lucks)
                 | !is_high & right_if_low.hits_lanes(simd, lucks);
-            let wrong = !is_right.to_bitmask() as u16;
-            misread[first / 8..][..2].copy_from_slice(&wrong.to_le_bytes());
+            *flags = (!is_right.to_bitmask() as u16).to_le_bytes();
+            numbers += RUN as u32;
         }
         let words = (u64::from(upper.reduce_sum()) << 16) + u64::from(lower.reduce_sum());
-        Paid { tasks: high_efforts, words }
+        Paid { tasks: high_efforts.reduce_sum().into(), words }
     }
 
     fn report(&self, effort: Effort, signal: Category) -> Category {
@@ -159,16 +186,15 @@ impl PlainStrategy<'_> {
 
     /// Overwrites each task's truth with a report, and returns how many were right.
     #[inline(always)]
-    fn report_bytes<S: Simd>(&self, simd: S, rounds: &mut [u8], words: &[u32]) -> u64 {
+    fn report_bytes<S: Simd>(&self, simd: S, rounds: &mut [u8], words: &[RunWords]) -> u64 {
         let (tasks, mut right) = (rounds.as_chunks_mut::<2>().0, 0);
         let (runs, rest) = tasks.as_chunks_mut::<RUN>();
         let mut last_run = [[0; 2]; RUN];
         last_run[..rest.len()].copy_from_slice(rest);
         let count = runs.len() * RUN + rest.len();
-        for ((first, in_use), run) in
-            zip(lanes::runs(count, RUN), runs.iter_mut().chain([&mut last_run]))
-        {
-            let (costs, lucks) = costs_and_lucks(simd, words, first);
+        let runs = zip(runs.iter_mut().chain([&mut last_run]), words);
+        for ((_, in_use), (run, words)) in zip(lanes::runs(count, RUN), runs) {
+            let (costs, lucks) = costs_and_lucks(simd, words);
             let is_high = self.affordable.hits_lanes(simd, costs);
             let both = u32x16::from_fn(simd, |lane| u16::from_le_bytes(run[lane]).into());
             let (truths, looks) = (both & 0xFF, both >> 8);
@@ -227,10 +253,9 @@ impl PlainStrategy<'_> {
     }
 }
 
-/// The two words of each task in the run that starts at `first`.
 #[inline(always)]
-fn costs_and_lucks<S: Simd>(simd: S, words: &[u32], first: usize) -> (u32x16<S>, u32x16<S>) {
-    let (one, other) = words[2 * first..][..2 * RUN].split_at(RUN);
+fn costs_and_lucks<S: Simd>(simd: S, words: &RunWords) -> (u32x16<S>, u32x16<S>) {
+    let (one, other) = words.as_flattened().split_at(RUN);
     u32x16::from_slice(simd, one).deinterleave(u32x16::from_slice(simd, other))
 }
 
@@ -261,7 +286,8 @@ mod tests {
             Strategy::effortless(Reporting::Constant(Category(1))),
             Strategy::new(EffortRule::Innate { accuracy: 0.7, spread: 0.2 }, Reporting::Truthful),
         ];
-        let sizes = [(1, 2), (40, 3), (700, 3), (21, 8), (50, 7), (130, 9), (3, 1024)];
+        let sizes =
+            [(1, 2), (1, 8), (1, 9), (40, 3), (700, 3), (21, 8), (50, 7), (130, 9), (3, 1024)];
         for (kernel, (rounds, tasks)) in [Kernel::Bits, Kernel::Bytes]
             .into_iter()
             .flat_map(|kernel| sizes.map(|size| (kernel, size)))

@@ -5,39 +5,16 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, mask32x16, u8x32, u32x16};
+use fearless_simd::{dispatch, u8x64};
 use rand::RngCore;
 
+use super::task_samplers::{TaskSamplers, draw_looks};
 use super::{Deal, LabelBuffer, LabelMatrix, RoundRows, TaskFeatures};
 use crate::game::lanes::{self, LANES, WORD_LANES};
 use crate::game::{
-    Bernoulli, Categorical, Category, Coins, Confusion, Kernel, Layout, Model, Purpose, Rules,
-    Seating, StreamOwner, StreamSeed, TaskKind, TaskModel,
+    Category, Coins, Confusion, Kernel, Layout, Model, Purpose, Rules, Seating, StreamOwner,
+    StreamSeed, TaskModel,
 };
-
-/// Draws from the prior, from the last label down, so that of two labels the low words give +1.
-#[derive(Debug)]
-struct TruthSampler {
-    from_last: Categorical,
-    last: u8,
-    /// The same draw for two labels, in a form that vectorises.
-    is_yes: Option<Bernoulli>,
-}
-
-impl TruthSampler {
-    pub fn new(prior: &[f64]) -> Self {
-        Self {
-            from_last: Categorical::new(prior.iter().rev().copied()),
-            last: prior.len() as u8 - 1,
-            is_yes: (prior.len() == 2).then(|| Bernoulli::new(prior[1])),
-        }
-    }
-
-    #[inline]
-    pub fn draw(&self, word: u32) -> Category {
-        Category(self.last - self.from_last.draw(word))
-    }
-}
 
 #[derive(Debug)]
 struct Streams {
@@ -52,9 +29,7 @@ struct Streams {
 #[derive(Debug)]
 pub(crate) struct Dealer {
     tasks: Arc<TaskModel>,
-    truths: TruthSampler,
-    /// By truth.
-    kinds: Vec<Categorical>,
+    samplers: TaskSamplers,
     model: Option<Model>,
     /// The truth of a task outside the campaign.
     spare_truth: Category,
@@ -72,11 +47,10 @@ impl Dealer {
         let stream = |purpose| stream_seed.stream(StreamOwner::Referee { group }, purpose);
         let (tasks, model) = (rules.tasks.clone(), rules.payment.needs.model);
 
-        let truths = TruthSampler::new(&tasks.prior);
+        let samplers = TaskSamplers::new(&tasks);
         Self {
-            spare_truth: truths.draw(stream(Purpose::FirstGold).next_u32()),
-            truths,
-            kinds: kind_samplers(&tasks),
+            spare_truth: samplers.truth(stream(Purpose::FirstGold).next_u32()),
+            samplers,
             model,
             draws_features: reads_features || model.is_some_and(|model| model.is_shared),
             streams: Streams {
@@ -97,8 +71,7 @@ impl Dealer {
     /// Draws the tasks of another stage from here on.
     pub fn enter_stage(&mut self, rules: &Rules, reads_features: bool) {
         self.tasks = rules.tasks.clone();
-        (self.truths, self.kinds) =
-            (TruthSampler::new(&self.tasks.prior), kind_samplers(&self.tasks));
+        self.samplers = TaskSamplers::new(&self.tasks);
         self.draws_features = reads_features || self.model.is_some_and(|model| model.is_shared);
     }
 
@@ -129,25 +102,18 @@ impl Dealer {
 
     fn draw_tasks(&mut self, layout: &Layout, deal: &mut Deal) {
         let (streams, labels) = (&mut self.streams, self.tasks.labels.count());
-        lanes::grow(&mut self.words, layout.tasks());
-        let words = &mut self.words[..layout.tasks()];
-        streams.truths.fill(words);
-        match self.truths.is_yes {
-            Some(yes) => layout.spread(&mut deal.truths, words, |&word| yes.hits(word).into()),
-            None => layout.spread(&mut deal.truths, words, |&word| self.truths.draw(word).0),
+        let (words, tasks) = (&mut self.words, layout.tasks());
+        lanes::grow(words, tasks + WORD_LANES);
+        streams.truths.fill(&mut words[..tasks]);
+        self.samplers.draw_truths(layout, words, &mut deal.truths);
+        if self.tasks.kinds.is_empty() {
+            deal.kinds.clear();
+        } else {
+            streams.kinds.fill(&mut words[..tasks]);
+            self.samplers.draw_kinds(layout, words, &deal.truths, &mut deal.kinds);
         }
-        deal.truths.extend([0; LANES]);
 
         let truth = |cell: usize| Category(deal.truths[cell]);
-        deal.kinds.clear();
-        if !self.tasks.kinds.is_empty() {
-            streams.kinds.fill(words);
-            let mut words = words.iter();
-            layout.fill(&mut deal.kinds, |cell| {
-                words.next().map_or(0, |&word| self.kinds[truth(cell).index()].draw(word))
-            });
-            deal.kinds.extend([0; WORD_LANES]);
-        }
         if self.draws_features {
             layout.fill(&mut self.features, |cell| {
                 let steps =
@@ -207,40 +173,12 @@ impl Dealer {
                 lanes::grow(by_seat, layout.seats + WORD_LANES);
                 self.streams.looks.fill(&mut words[..layout.seats]);
                 let cells = layout.column(position);
-                dispatch!(lanes::level(), simd => draw_looks(simd, &tasks.kinds, deal, cells, words, by_seat));
+                draw_looks(&tasks.kinds, deal, cells, words, by_seat);
                 by_seat
             };
             scatter(seating, looks, matrix.row_mut(rows, 2 * position + 1));
         }
     }
-}
-
-/// How the task in each of these cells looks to its worker, from one of `words` each.
-#[inline(always)]
-fn draw_looks<S: Simd>(
-    simd: S,
-    all_kinds: &[TaskKind],
-    deal: &Deal,
-    cells: Range<usize>,
-    words: &[u32],
-    looks: &mut [u8],
-) {
-    for (first, in_use) in lanes::runs(cells.len(), WORD_LANES) {
-        let truths = lanes::load_as_words(simd, &deal.truths, cells.start + first);
-        let kinds = lanes::load_as_words(simd, &deal.kinds, cells.start + first);
-        let words = u32x16::from_slice(simd, &words[first..][..WORD_LANES]);
-        let (mut seen, in_use) = (truths, mask32x16::from_bitmask(simd, in_use));
-        for (number, kind) in zip(0.., all_kinds) {
-            kind.looks.draw_lanes(simd, kinds.simd_eq(number) & in_use, words, &mut seen);
-        }
-        lanes::store_as_bytes(seen, looks, first);
-    }
-}
-
-/// By truth.
-fn kind_samplers(tasks: &TaskModel) -> Vec<Categorical> {
-    let of_truth = |truth| Categorical::new(tasks.kinds.iter().map(|kind| kind.shares[truth]));
-    (0..tasks.labels.count()).map(of_truth).collect()
 }
 
 /// Packs each seat's truths at up to eight positions into a byte.
@@ -253,7 +191,7 @@ fn pack<S: Simd>(
     by_seat: &mut [u8],
 ) {
     for (first, _) in lanes::runs(layout.seats, LANES) {
-        let mut packed = u8x32::splat(simd, 0);
+        let mut packed = u8x64::splat(simd, 0);
         for position in positions.clone().rev() {
             // Doubling shifts each byte, which no vector instruction does.
             let shifted = packed + packed;

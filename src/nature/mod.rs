@@ -18,6 +18,7 @@ mod label_buffer;
 mod label_matrix;
 mod marker;
 mod signal_sampler;
+mod task_samplers;
 
 use cost_total::CostTotal;
 pub(crate) use deal::Deal;

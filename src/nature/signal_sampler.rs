@@ -5,6 +5,7 @@
 
 use rand::RngCore;
 use serde::{Deserialize, Serialize};
+use thin_vec::ThinVec;
 
 use super::{CostTotal, LabelBuffer, SealedTask};
 use crate::game::{
@@ -180,7 +181,7 @@ impl SignalSampler {
         buffer: &LabelBuffer,
         tasks: usize,
         attempts: &mut Vec<Attempt>,
-        order: Option<&mut Vec<u32>>,
+        order: Option<&mut ThinVec<u32>>,
     ) {
         let (rules, costs) = (context.rules, self.costs.sampler());
         let Streams { draws, presentation, .. } = self.streams(context);

@@ -99,22 +99,47 @@ impl Cell for Cents {
     }
 }
 
-macro_rules! plain_cells {
-    ($($kind:ty),* => $datum:expr) => {$(
+impl Cell for f64 {
+    fn write(&self, field: &mut String) {
+        // This is quicker than `Display`, which it matches unless it uses an exponent.
+        let mut digits = zmij::Buffer::new();
+        let digits = digits.format(*self);
+        if digits.contains('e') {
+            let _ = write!(field, "{self}");
+        } else {
+            field.push_str(digits.strip_suffix(".0").unwrap_or(digits));
+        }
+    }
+
+    fn datum(&self) -> Datum {
+        Datum::Real(*self)
+    }
+}
+
+impl Cell for bool {
+    fn write(&self, field: &mut String) {
+        let _ = write!(field, "{self}");
+    }
+
+    fn datum(&self) -> Datum {
+        Datum::Flag(*self)
+    }
+}
+
+macro_rules! whole_cells {
+    ($($kind:ty),*) => {$(
         impl Cell for $kind {
             fn write(&self, field: &mut String) {
-                let _ = write!(field, "{self}");
+                field.push_str(itoa::Buffer::new().format(*self));
             }
 
             fn datum(&self) -> Datum {
-                $datum(*self)
+                whole(*self)
             }
         }
     )*};
 }
-plain_cells!(f64 => Datum::Real);
-plain_cells!(bool => Datum::Flag);
-plain_cells!(u32, u64, usize, i64 => whole);
+whole_cells!(u32, u64, usize, i64);
 
 fn whole(number: impl TryInto<i64> + ToString + Copy) -> Datum {
     number.try_into().map_or_else(|_| Datum::Text(number.to_string()), Datum::Whole)
@@ -200,7 +225,7 @@ impl CsvWriter {
             assert_eq!(std::mem::take(next), columns.len(), "a row has a cell for each column");
         }
         let Some(CsvFile { writer, row, .. }) = &mut self.disk else { return Ok(()) };
-        let outcome = writer.write_record(&*row);
+        let outcome = writer.write_byte_record(row.as_byte_record());
         row.clear();
         outcome.cannot("write", writer.get_ref().path())
     }
@@ -223,4 +248,25 @@ pub(super) fn estimate_columns(name: &str) -> [String; 3] {
 
 pub(super) fn estimate_cells(estimate: Option<Estimate>) -> [Option<f64>; 3] {
     estimate.map_or([None; 3], |estimate| [Some(estimate.mean), estimate.ci_low, estimate.ci_high])
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngCore;
+
+    use super::*;
+    use crate::game::Coins;
+
+    #[test]
+    fn a_number_is_written_as_display_writes_it() {
+        let mut coins = Coins::from_seed(1);
+        let special = [0.0, -0.0, 1.0, 1e15, 1e16, 1e-5, 1e-7, f64::NAN, f64::NEG_INFINITY];
+        let drawn =
+            (0..50_000).map(|at| (coins.next_u64() as i64) as f64 * 10f64.powi(-(at % 22) - 7));
+        for number in special.into_iter().chain(drawn) {
+            let mut field = String::new();
+            number.write(&mut field);
+            assert_eq!(field, number.to_string());
+        }
+    }
 }

@@ -10,6 +10,8 @@ pub(crate) struct VoteSolver {
     labels: usize,
     voters: usize,
     ties: Ties,
+    /// The chance that a Poisson count with mean `K` is `K`.
+    chance_of_all_votes: f64,
     /// For each number of votes, each tally of them and each label: the tally with one more vote.
     successors: Vec<Vec<u32>>,
     /// The tallies of all `K` votes.
@@ -28,7 +30,15 @@ pub(super) struct Jury<'a> {
 impl VoteSolver {
     /// One that draws voters with replacement, which is exact for workers who are all alike.
     pub fn with_replacement(labels: usize, voters: usize, ties: Ties) -> Self {
-        Self { labels, voters, ties, successors: Vec::new(), tallies: Vec::new() }
+        let chance_of_all_votes = poisson(voters, 1.0)[voters];
+        Self {
+            labels,
+            voters,
+            ties,
+            chance_of_all_votes,
+            successors: Vec::new(),
+            tallies: Vec::new(),
+        }
     }
 
     /// How many tallies there are of up to `voters` votes.
@@ -50,7 +60,7 @@ impl VoteSolver {
             successors.push(grown.map(number).collect());
             tallies = next.into_iter().collect();
         }
-        Self { labels, voters, ties, successors, tallies }
+        Self { successors, tallies, ..Self::with_replacement(labels, voters, ties) }
     }
 
     pub fn is_exact(&self) -> bool {
@@ -99,15 +109,7 @@ impl VoteSolver {
     /// Independent votes are independent Poisson counts, given that they add up to `K`.
     fn independent_win_chance(&self, shares: &[f64], label: usize) -> f64 {
         let voters = self.voters;
-        let poisson = |share: f64| {
-            let mean = voters as f64 * share.max(0.0);
-            let later = (1..=voters).scan(1.0, |term, votes| {
-                *term *= mean / votes as f64;
-                Some(*term)
-            });
-            let scale = libm::exp(-mean);
-            Vec::from_iter([1.0].into_iter().chain(later).map(|term| term * scale))
-        };
+        let poisson = |share| poisson(voters, share);
         let (own, rest) = (poisson(shares[label]), poisson(1.0 - shares[label]));
         let mut wins: f64 =
             (voters / 2 + 1..=voters).map(|votes| own[votes] * rest[voters - votes]).sum();
@@ -139,8 +141,21 @@ impl VoteSolver {
                 .map(|(tied, odds)| odds[left] * self.ties.chance(0, tied + 1));
             wins += own[votes] * shares.sum::<f64>();
         }
-        (wins / poisson(1.0)[voters]).min(1.0)
+        (wins / self.chance_of_all_votes).min(1.0)
     }
+}
+
+/// The chances of 0 to `voters` votes, for a Poisson count whose mean is this share of them.
+fn poisson(voters: usize, share: f64) -> Vec<f64> {
+    let mean = voters as f64 * share.max(0.0);
+    let (scale, mut term) = (libm::exp(-mean), 1.0);
+    let chance = |votes: usize| {
+        if votes > 0 {
+            term *= mean / votes as f64;
+        }
+        term * scale
+    };
+    (0..voters + 1).map(chance).collect()
 }
 
 impl Jury<'_> {

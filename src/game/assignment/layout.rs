@@ -12,7 +12,7 @@ use crate::game::{RoundFormat, Rules};
 pub(crate) struct TaskRow {
     pub first_cell: usize,
     pub tasks: usize,
-    repeated: usize,
+    pub repeated: usize,
     /// Who works on the row's task `t`: for each a position, and its seat's offset from `t`.
     pub voters: Vec<(usize, isize)>,
 }
@@ -173,16 +173,6 @@ impl Layout {
         cells.clear();
         for row in &self.rows {
             cells.extend((row.first_cell..row.first_cell + row.tasks).map(&mut draw));
-            cells.extend_from_within(row.first_cell..row.first_cell + row.repeated);
-        }
-    }
-
-    /// The same from one item for each task, in the order of their numbers.
-    #[inline]
-    pub fn spread<S, T: Copy>(&self, cells: &mut Vec<T>, mut items: &[S], make: impl Fn(&S) -> T) {
-        cells.clear();
-        for row in &self.rows {
-            cells.extend(items.split_off(..row.tasks).unwrap_or_default().iter().map(&make));
             cells.extend_from_within(row.first_cell..row.first_cell + row.repeated);
         }
     }

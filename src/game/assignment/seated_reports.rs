@@ -1,7 +1,7 @@
 //! A round's reports, a byte each, by position and seat.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, u8x32};
+use fearless_simd::{dispatch, u8x64};
 
 use crate::game::lanes::{self, LANES};
 use crate::game::{Category, Kernel, Layout, Seating};
@@ -84,7 +84,7 @@ impl SeatedReports {
         position: usize,
         offset: isize,
         first: usize,
-    ) -> u8x32<S> {
+    ) -> u8x64<S> {
         lanes::load(simd, &self.cells, self.start(position, offset) + first)
     }
 }
@@ -105,7 +105,7 @@ fn gather(seating: &Seating, row: &[u8], margin: usize, circle: &mut [u8]) {
 /// Gives each bit of a packed circle a circle of its own.
 #[inline(always)]
 fn unpack<S: Simd>(simd: S, packed: &[u8], circles: &mut [u8]) {
-    for (bit, circle) in circles.chunks_mut(packed.len()).enumerate() {
+    for (bit, circle) in circles.chunks_exact_mut(packed.len()).enumerate() {
         for (start, _) in lanes::runs(packed.len(), LANES) {
             let set = lanes::load(simd, packed, start) & (1u8 << bit);
             lanes::store(set.min(1), circle, start);

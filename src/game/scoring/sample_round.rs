@@ -74,7 +74,7 @@ impl SampleRound {
             )));
         }
         check_labels(by_task, self.labels)?;
-        self.layout.spread(&mut self.model_labels, by_task, |&label| label);
+        self.layout.fill(&mut self.model_labels, |cell| by_task[self.layout.task_in(cell)]);
         Ok(self.counted())
     }
 
