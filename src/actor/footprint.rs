@@ -31,7 +31,7 @@ impl World {
         let tasks = self.rules().tasks_per_worker;
         let labels = self.largest_crowd() * tasks;
         let (comfortable, most) = ((32 << 20) / labels, (150 << 20) / labels);
-        let rounds = asked.unwrap_or(comfortable.max(most.min(128)).min(512));
+        let rounds = asked.unwrap_or(comfortable.max(most.min(256)).min(512));
         // The members of rings keep every task of a block open, which should stay in the cache.
         let in_rings =
             self.all_roles().filter(|(_, part)| matches!(part.spec, PolicySpec::Ring(_)));

@@ -147,7 +147,9 @@ async fn supervise(
         // One block waits while another is played, so a referee never idles.
         let ((blocks, from_requester), (to_requester, reports)) =
             (mpsc::channel(1), mpsc::channel(1));
-        let (replication, groups, rings) = (replication.clone(), groups.clone(), rings.clone());
+        // Each group's workers count references to a copy of their own, so threads do not contend.
+        let replication = Arc::new(Replication::clone(&replication));
+        let (groups, rings) = (groups.clone(), rings.clone());
         let referee = async move {
             let referee = Referee::new(&replication, &groups, rings, group).await?;
             referee.run(from_requester, to_requester).instrument(info_span!("referee", group)).await

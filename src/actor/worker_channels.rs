@@ -1,5 +1,6 @@
 //! A referee's side of the channels to its workers.
 
+use std::hint::black_box;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -84,6 +85,7 @@ impl WorkerChannels {
             self.inboxes.push(Some(inbox));
             if self.actors.len().is_multiple_of(WAVE) {
                 yield_now().await;
+                grow_heap();
             }
         }
         self.drafts.resize_with(roster.members(), || None);
@@ -261,6 +263,14 @@ impl Exchange<'_> {
     fn table_of(&self, batch: u32) -> usize {
         batch as usize - self.batches.start
     }
+}
+
+/// Has the allocator get the memory for a wave of actors in one step. On any thread but the first,
+/// glibc's otherwise asks the system for a page at a time, and each call holds up the other threads.
+fn grow_heap() {
+    /// Under the size from which glibc maps a block by itself.
+    const BYTES: usize = 120_000;
+    black_box(Vec::<u8>::with_capacity(BYTES));
 }
 
 /// An empty message to a member.

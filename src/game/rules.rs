@@ -85,7 +85,7 @@ impl Rules {
         self.payment.agreement.is_some() && self.spot_check == 0.0
     }
 
-    /// Packed bits serve the paper's world, and bytes any other.
+    /// Packed bits serve only the paper's world.
     pub fn kernel_for<'a>(&self, mut abilities: impl Iterator<Item = &'a Ability>) -> Kernel {
         let is_even = |ability: &Ability| {
             ability.p_high.even_accuracy().and(ability.p_low.even_accuracy()).is_some()
@@ -95,7 +95,7 @@ impl Rules {
         if has_plain_tasks && self.pays_for_agreement_alone() && abilities.all(is_even) {
             Kernel::Bits
         } else {
-            Kernel::Bytes
+            Kernel::for_labels(self.labels())
         }
     }
 
@@ -147,17 +147,25 @@ pub(crate) struct Ability {
 pub(crate) enum Kernel {
     /// A bit for each task, eight to a byte.
     Bits,
-    /// Two bytes for each task: its truth, and how it looks to this worker.
+    /// A byte for each task: its truth in the lower half, and how it looks to this worker in the upper.
+    Nibbles,
+    /// The same in two bytes.
     #[default]
     Bytes,
 }
 
 impl Kernel {
+    /// The narrowest that can hold any world with this many labels.
+    pub fn for_labels(labels: usize) -> Self {
+        if labels <= 16 { Self::Nibbles } else { Self::Bytes }
+    }
+
     /// The bytes that one worker's round takes.
     #[inline]
     pub fn width(self, tasks: usize) -> usize {
         match self {
             Self::Bits => tasks.div_ceil(8),
+            Self::Nibbles => tasks,
             Self::Bytes => 2 * tasks,
         }
     }

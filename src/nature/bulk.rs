@@ -136,7 +136,8 @@ impl Work<'_> {
             let paid = plain.sample(simd, room, tasks, misread);
             let right = match self.kernel {
                 Kernel::Bits => tasks as u64 - plain.report_bits(rounds, misread, self.tasks),
-                Kernel::Bytes => plain.report_bytes(simd, rounds, room),
+                Kernel::Nibbles => plain.report_bytes::<_, 1>(simd, rounds, room),
+                Kernel::Bytes => plain.report_bytes::<_, 2>(simd, rounds, room),
             };
             (paid, right)
         });
@@ -184,34 +185,52 @@ impl PlainStrategy<'_> {
         self.reporting.report(effort, signal).unwrap_or(signal)
     }
 
-    /// Overwrites each task's truth with a report, and returns how many were right.
+    /// The same for a run of signals, with a bit for each high effort.
+    #[inline(never)]
+    fn report_each(&self, signals: [u32; RUN], high_efforts: u64) -> [u32; RUN] {
+        std::array::from_fn(|task| {
+            let effort = Effort::high_if(high_efforts >> task & 1 == 1);
+            self.report(effort, Category(signals[task] as u8)).0.into()
+        })
+    }
+
+    /// Overwrites each task's `WIDTH` bytes with a report, and returns how many were right.
     #[inline(always)]
-    fn report_bytes<S: Simd>(&self, simd: S, rounds: &mut [u8], words: &[RunWords]) -> u64 {
-        let (tasks, mut right) = (rounds.as_chunks_mut::<2>().0, 0);
+    fn report_bytes<S: Simd, const WIDTH: usize>(
+        &self,
+        simd: S,
+        rounds: &mut [u8],
+        words: &[RunWords],
+    ) -> u64 {
+        let (tasks, mut right) = (rounds.as_chunks_mut::<WIDTH>().0, 0);
         let (runs, rest) = tasks.as_chunks_mut::<RUN>();
-        let mut last_run = [[0; 2]; RUN];
+        let mut last_run = [[0; WIDTH]; RUN];
         last_run[..rest.len()].copy_from_slice(rest);
-        let count = runs.len() * RUN + rest.len();
+        let (count, is_truthful) =
+            (runs.len() * RUN + rest.len(), *self.reporting == Reporting::Truthful);
         let runs = zip(runs.iter_mut().chain([&mut last_run]), words);
         for ((_, in_use), (run, words)) in zip(lanes::runs(count, RUN), runs) {
             let (costs, lucks) = costs_and_lucks(simd, words);
             let is_high = self.affordable.hits_lanes(simd, costs);
-            let both = u32x16::from_fn(simd, |lane| u16::from_le_bytes(run[lane]).into());
-            let (truths, looks) = (both & 0xFF, both >> 8);
-            let mut labels = looks;
-            self.confusions[0].draw_lanes(simd, !is_high, lucks, &mut labels);
-            self.confusions[1].draw_lanes(simd, is_high, lucks, &mut labels);
-            if *self.reporting != Reporting::Truthful {
-                labels = u32x16::from_fn(simd, |lane| {
-                    let effort = Effort::high_if(is_high.test(lane));
-                    self.report(effort, Category(labels[lane] as u8)).0.into()
-                });
+            let both = u32x16::from_fn(simd, |lane| {
+                run[lane].iter().rev().fold(0, |both, &byte| both << 8 | u32::from(byte))
+            });
+            let half = 4 * WIDTH as u32;
+            let (truths, looks) = (both & ((1 << half) - 1), both >> half);
+            let mut labels = is_high.select(
+                self.confusions[1].draw_lanes(simd, looks, lucks, is_high),
+                self.confusions[0].draw_lanes(simd, looks, lucks, !is_high),
+            );
+            if !is_truthful {
+                labels = u32x16::load_array(
+                    simd,
+                    self.report_each(labels.to_array(), is_high.to_bitmask()),
+                );
             }
             right += u64::from((labels.simd_eq(truths).to_bitmask() & in_use).count_ones());
-            let (low, high) = (labels | looks << 8).split();
-            for (task, both) in zip(run, low.narrow(high).to_array()) {
-                *task = both.to_le_bytes();
-            }
+            let mut reports = [0; RUN];
+            lanes::store_as_bytes(labels, &mut reports, 0);
+            zip(run, reports).for_each(|(task, report)| task[0] = report);
         }
         rest.copy_from_slice(&last_run[..rest.len()]);
         right
@@ -288,7 +307,7 @@ mod tests {
         ];
         let sizes =
             [(1, 2), (1, 8), (1, 9), (40, 3), (700, 3), (21, 8), (50, 7), (130, 9), (3, 1024)];
-        for (kernel, (rounds, tasks)) in [Kernel::Bits, Kernel::Bytes]
+        for (kernel, (rounds, tasks)) in [Kernel::Bits, Kernel::Nibbles, Kernel::Bytes]
             .into_iter()
             .flat_map(|kernel| sizes.map(|size| (kernel, size)))
         {

@@ -88,7 +88,9 @@ impl Dealer {
         self.draw_tasks(layout, deal);
         match matrix.kernel {
             Kernel::Bits => self.write_bits(layout, seating, deal, matrix, rows),
-            Kernel::Bytes => self.write_bytes(layout, seating, deal, matrix, rows),
+            Kernel::Nibbles | Kernel::Bytes => {
+                self.write_bytes(layout, seating, deal, matrix, rows)
+            }
         }
     }
 
@@ -162,21 +164,19 @@ impl Dealer {
         matrix: &mut LabelMatrix,
         rows: RoundRows,
     ) {
+        let Self { tasks, streams, words, by_seat, .. } = self;
+        lanes::grow(words, layout.seats + WORD_LANES);
+        lanes::grow(by_seat, layout.seats + WORD_LANES);
         for position in 0..layout.positions() {
-            let truths = &deal.truths[layout.column(position)];
-            scatter(seating, truths, matrix.row_mut(rows, 2 * position));
-            let looks = if self.tasks.kinds.is_empty() {
-                truths
-            } else {
-                let Self { tasks, words, by_seat, .. } = self;
-                lanes::grow(words, layout.seats + WORD_LANES);
-                lanes::grow(by_seat, layout.seats + WORD_LANES);
-                self.streams.looks.fill(&mut words[..layout.seats]);
-                let cells = layout.column(position);
-                draw_looks(&tasks.kinds, deal, cells, words, by_seat);
-                by_seat
-            };
-            scatter(seating, looks, matrix.row_mut(rows, 2 * position + 1));
+            let (cells, kernel) = (layout.column(position), matrix.kernel);
+            if !tasks.kinds.is_empty() {
+                streams.looks.fill(&mut words[..layout.seats]);
+            }
+            if kernel == Kernel::Bytes {
+                scatter(seating, &deal.truths[cells.clone()], matrix.row_mut(rows, 2 * position));
+            }
+            draw_looks(kernel, &tasks.kinds, deal, cells, words, by_seat);
+            scatter(seating, by_seat, matrix.row_mut(rows, kernel.width(position + 1) - 1));
         }
     }
 }
@@ -201,8 +201,8 @@ fn pack<S: Simd>(
     }
 }
 
-/// Moves each seat's byte to its worker's column.
-#[inline]
+/// Moves each seat's byte to its worker's column. Inlined, its loop would run out of registers.
+#[inline(never)]
 fn scatter(seating: &Seating, by_seat: &[u8], row: &mut [u8]) {
     for (&column, &byte) in zip(seating.places(), by_seat) {
         row[column as usize] = byte;

@@ -88,6 +88,7 @@ impl LabelBuffer {
         let bytes = &self.bytes[self.bytes_read as usize..];
         let [truth, looks] = match kernel {
             Kernel::Bits => [bytes[position / 8] >> (position % 8) & 1; 2],
+            Kernel::Nibbles => [bytes[position] & 0xF, bytes[position] >> 4],
             Kernel::Bytes => [bytes[2 * position], bytes[2 * position + 1]],
         };
         let features = self.features.get(self.tasks_read as usize + position).copied();
@@ -115,9 +116,10 @@ impl LabelBuffer {
                     bytes[position / 8] = packed;
                 }
             }
-            Kernel::Bytes => {
-                bytes.chunks_exact_mut(2).zip(reports).for_each(|(task, report)| task[0] = report.0)
-            }
+            Kernel::Nibbles | Kernel::Bytes => bytes
+                .chunks_exact_mut(kernel.width(1))
+                .zip(reports)
+                .for_each(|(task, report)| task[0] = report.0),
         }
     }
 }

@@ -120,7 +120,7 @@ impl LabelMatrix {
         seating: &Seating,
         reports: &mut SeatedReports,
     ) {
-        // Under the byte kernel, every other row says how a task looks.
+        // Where a task takes two rows, its report is in the first.
         let step = stride * self.kernel.width(1);
         reports
             .read(layout, seating, self.kernel, |row| &self.bytes[start + row * step..][..stride]);

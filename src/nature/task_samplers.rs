@@ -10,7 +10,7 @@ use fearless_simd::{dispatch, mask32x16, u32x16};
 
 use super::Deal;
 use crate::game::lanes::{self, LANES, WORD_LANES};
-use crate::game::{Categorical, Category, Layout, TaskKind, TaskModel};
+use crate::game::{Categorical, Category, Kernel, Layout, TaskKind, TaskModel};
 
 #[derive(Debug)]
 pub(super) struct TaskSamplers {
@@ -61,8 +61,10 @@ impl TaskSamplers {
     }
 }
 
-/// How the task in each of these cells looks to its worker, from a word for each.
+/// How the task in each of these cells looks to its worker, from a word for each. Where the
+/// kernel has one byte for both, the truth goes beside it.
 pub(super) fn draw_looks(
+    kernel: Kernel,
     all_kinds: &[TaskKind],
     deal: &Deal,
     cells: Range<usize>,
@@ -71,11 +73,16 @@ pub(super) fn draw_looks(
 ) {
     dispatch!(lanes::level(), simd => {
         for (first, in_use) in lanes::runs(cells.len(), WORD_LANES) {
-            let mut labels = lanes::load_as_words(simd, &deal.truths, cells.start + first);
-            let kinds = lanes::load_as_words(simd, &deal.kinds, cells.start + first);
-            let (words, in_use) = (lanes::load_words(simd, words, first), mask32x16::from_bitmask(simd, in_use));
+            let truths = lanes::load_as_words(simd, &deal.truths, cells.start + first);
+            let (mut labels, in_use) = (truths, mask32x16::from_bitmask(simd, in_use));
             for (number, kind) in zip(0.., all_kinds) {
-                kind.looks.draw_lanes(simd, kinds.simd_eq(number) & in_use, words, &mut labels);
+                let kinds = lanes::load_as_words(simd, &deal.kinds, cells.start + first);
+                let words = lanes::load_words(simd, words, first);
+                let is_of_kind = kinds.simd_eq(number) & in_use;
+                labels = is_of_kind.select(kind.looks.draw_lanes(simd, truths, words, is_of_kind), labels);
+            }
+            if kernel == Kernel::Nibbles {
+                labels = truths | labels << 4;
             }
             lanes::store_as_bytes(labels, looks, first);
         }

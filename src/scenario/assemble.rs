@@ -124,8 +124,8 @@ fn world(stages: &[Stage], draft: &Draft) -> Result<(World, Vec<Cohort>), Diagno
         || rules[0].payment.needs.contexts(rules[0].labels()) > MANY_MODEL_LABELS;
     for rules in &mut rules {
         rules.is_scanned_coarsely = is_scanned_coarsely;
-        (rules.tasks_per_worker, rules.kernel) =
-            (tasks_per_worker, if is_packed { Kernel::Bits } else { Kernel::Bytes });
+        rules.tasks_per_worker = tasks_per_worker;
+        rules.kernel = if is_packed { Kernel::Bits } else { Kernel::for_labels(rules.labels()) };
     }
     let RequesterKeys { accuracy_floor, cross_validation, estimator, .. } = keys[0].requester;
     let campaign = Campaign::new(

@@ -19,7 +19,7 @@ pub(crate) struct SeatedReports {
 
 impl SeatedReports {
     /// Takes the reports from rows that have a byte for each place among the members at work.
-    /// `row` gives the row of each position, or under the packed kernel of each eight.
+    /// `row` gives the row of each position, or of each eight if they are bits.
     #[inline]
     pub fn read<'a>(
         &mut self,
@@ -34,7 +34,7 @@ impl SeatedReports {
         lanes::grow(&mut self.cells, layout.positions() * row_length + LANES);
         let cells = &mut self.cells[..layout.positions() * row_length];
         match kernel {
-            Kernel::Bytes => {
+            Kernel::Nibbles | Kernel::Bytes => {
                 for (position, circle) in cells.chunks_mut(row_length).enumerate() {
                     gather(seating, row(position), margin, circle);
                 }

@@ -111,25 +111,33 @@ impl Confusion {
         }
     }
 
-    /// The same in each of the `chosen` lanes, whose label it replaces with the one that is seen.
+    /// The same in vector lanes. Those that are not `wanted` may hold any label.
     #[inline(always)]
     pub fn draw_lanes<S: Simd>(
         &self,
         simd: S,
-        chosen: mask32x16<S>,
+        truths: u32x16<S>,
         words: u32x16<S>,
-        labels: &mut u32x16<S>,
-    ) {
-        if let Self::Even(even) = self {
-            *labels = chosen.select(even.draw_lanes(simd, *labels, words), *labels);
-            return;
+        wanted: mask32x16<S>,
+    ) -> u32x16<S> {
+        match self {
+            Self::Even(even) => even.draw_lanes(simd, truths, words),
+            Self::Matrix(_) => {
+                let seen = self.draw_each(truths.to_array(), words.to_array(), wanted.to_bitmask());
+                u32x16::load_array(simd, seen)
+            }
         }
-        let mut left = chosen.to_bitmask();
-        while left != 0 {
-            let lane = left.trailing_zeros() as usize;
+    }
+
+    /// Inlined, its indexing would keep the caller's vectors out of the registers.
+    #[inline(never)]
+    fn draw_each(&self, mut labels: [u32; 16], words: [u32; 16], mut wanted: u64) -> [u32; 16] {
+        while wanted != 0 {
+            let lane = wanted.trailing_zeros() as usize;
             labels[lane] = self.draw(Category(labels[lane] as u8), words[lane]).0.into();
-            left &= left - 1;
+            wanted &= wanted - 1;
         }
+        labels
     }
 }
 
@@ -185,13 +193,11 @@ mod tests {
                 let word = |lane: usize| end.wrapping_add(lane as u32).wrapping_sub(8);
                 let truth = |lane: usize| Category::new(lane / 12);
                 let seen = dispatch!(level, simd => {
-                    let mut labels = u32x16::from_fn(simd, |lane| truth(lane).0.into());
-                    let chosen = mask32x16::from_bitmask(simd, 0xFFFE);
-                    confusion.draw_lanes(simd, chosen, u32x16::from_fn(simd, word), &mut labels);
-                    labels.to_array()
+                    let truths = u32x16::from_fn(simd, |lane| truth(lane).0.into());
+                    let (words, all) = (u32x16::from_fn(simd, word), mask32x16::splat(simd, true));
+                    confusion.draw_lanes(simd, truths, words, all).to_array()
                 });
-                assert_eq!(seen[0], 0);
-                for (lane, &seen) in seen.iter().enumerate().skip(1) {
+                for (lane, &seen) in seen.iter().enumerate() {
                     assert_eq!(seen, confusion.draw(truth(lane), word(lane)).0.into());
                 }
             }
