@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-use tokio::runtime::{Builder, Handle, Runtime};
+use serde::{Deserialize, Serialize, Serializer};
+use tokio::runtime::{Builder, Runtime};
 use tokio::sync::mpsc;
 use tokio::task::JoinHandle;
 use tokio_util::sync::CancellationToken;
@@ -49,12 +49,21 @@ impl ReplicationResult {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
 pub(crate) struct WorkerTotals {
     pub group: usize,
     pub work: WorkRecord,
     /// Base pay included.
     pub payment: f64,
+}
+
+/// A list in the order of the fields, whose names would take most of a large crowd's journal.
+/// Reading takes either form.
+impl Serialize for WorkerTotals {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self { group, work: WorkRecord { tasks, high_effort, correct, cost }, payment } = self;
+        (group, (tasks, high_effort, correct, cost), payment).serialize(serializer)
+    }
 }
 
 impl WorkerTotals {
@@ -63,7 +72,7 @@ impl WorkerTotals {
     }
 }
 
-/// Plays one replication on runtimes of its own, so it must not be called from a tokio task.
+/// Plays one replication on a runtime of its own, so it must not be called from a tokio task.
 pub(crate) fn play(
     replication: Replication,
     threads: usize,
@@ -92,39 +101,29 @@ fn runs_registered_code(world: &World) -> bool {
         || world.policies().any(is_registered)
 }
 
-/// Dropping the runtimes drops every actor and kills every program, however play ends.
+/// Dropping the runtime drops every actor and kills every program, however play ends.
 fn play_here(
     replication: Replication,
     threads: usize,
     cancel: &CancellationToken,
     pause: Option<Pause<'_>>,
 ) -> Result<ReplicationResult> {
-    let start = |threads: Option<usize>| {
-        runtime(threads, replication.world.runs_programs(), pause.is_some())
-            .cannot("start", "the tokio runtime")
-    };
-    // With threads of its own, a group's actors stay in those threads' caches.
-    let (runtime, for_second_group) = match threads {
-        1 => (start(None)?, None),
-        _ if replication.idle_group.is_some() => (start(Some(threads))?, None),
-        _ => (start(Some(threads.div_ceil(2)))?, Some(start(Some(threads / 2))?)),
-    };
-    let by_group = [&runtime, for_second_group.as_ref().unwrap_or(&runtime)].map(Runtime::handle);
+    let runtime = runtime(threads, replication.world.runs_programs(), pause.is_some())
+        .cannot("start", "the tokio runtime")?;
     let span = info_span!("replication", number = replication.number);
-    let actors = with_pauses(supervise(Arc::new(replication), by_group).instrument(span), pause);
+    let actors = with_pauses(supervise(Arc::new(replication)).instrument(span), pause);
     runtime.block_on(cancel.run_until_cancelled(actors)).unwrap_or(Err(Error::Interrupted))
 }
 
-/// With no `threads` of its own, it runs on the caller's.
-fn runtime(threads: Option<usize>, with_io: bool, with_time: bool) -> std::io::Result<Runtime> {
+fn runtime(threads: usize, with_io: bool, with_time: bool) -> std::io::Result<Runtime> {
     let mut builder =
-        if threads.is_some() { Builder::new_multi_thread() } else { Builder::new_current_thread() };
+        if threads > 1 { Builder::new_multi_thread() } else { Builder::new_current_thread() };
     if with_io {
         builder.enable_all();
     } else if with_time {
         builder.enable_time();
     }
-    if let Some(threads) = threads {
+    if threads > 1 {
         // The guard would only restore the subscriber of a thread that is about to end.
         let subscriber = dispatcher::get_default(Dispatch::clone);
         builder
@@ -134,10 +133,7 @@ fn runtime(threads: Option<usize>, with_io: bool, with_time: bool) -> std::io::R
     builder.build()
 }
 
-async fn supervise(
-    replication: Arc<Replication>,
-    runtimes: [&Handle; 2],
-) -> Result<ReplicationResult> {
+async fn supervise(replication: Arc<Replication>) -> Result<ReplicationResult> {
     let world = &replication.world;
     let groups = Arc::new(replication.groups());
     let (rings, ring_actors) = RingDirectory::start(&replication, &groups);
@@ -150,11 +146,12 @@ async fn supervise(
         // Each group's workers count references to a copy of their own, so threads do not contend.
         let replication = Arc::new(Replication::clone(&replication));
         let (groups, rings) = (groups.clone(), rings.clone());
+        // A referee starts its own workers, so that both groups can start at once.
         let referee = async move {
             let referee = Referee::new(&replication, &groups, rings, group).await?;
             referee.run(from_requester, to_requester).instrument(info_span!("referee", group)).await
         };
-        referees[group] = Some(runtimes[group].spawn(referee.in_current_span()));
+        referees[group] = Some(tokio::spawn(referee.in_current_span()));
         channels.push(RefereeChannels { blocks, reports });
     }
     let [first, second] = referees.map(|referee| async {

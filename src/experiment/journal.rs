@@ -5,6 +5,7 @@
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::iter::zip;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -184,14 +185,16 @@ impl JournalFile {
 
 /// A later release may add fields, reword its assumptions and round its closed forms differently.
 fn is_part_of(saved: &Value, now: &Value) -> bool {
+    let all_agree = |saved: Vec<&Value>, now: &[Value]| {
+        saved.len() == now.len() && zip(saved, now).all(|(saved, now)| is_part_of(saved, now))
+    };
     match (saved, now) {
+        (Value::Array(saved), Value::Array(now)) => all_agree(saved.iter().collect(), now),
+        // A released journal names each of a worker's totals.
+        (Value::Object(fields), Value::Array(now)) => all_agree(fields.values().collect(), now),
         (Value::Object(fields), _) => fields.iter().all(|(name, field)| {
             matches!(&**name, "optimum" | "assumptions") || is_part_of(field, &now[name])
         }),
-        (Value::Array(saved), Value::Array(now)) => {
-            saved.len() == now.len()
-                && saved.iter().zip(now).all(|(saved, now)| is_part_of(saved, now))
-        }
         _ => match saved.as_f64().zip(now.as_f64()) {
             Some((saved, now)) => (saved - now).abs() <= 1e-11 * saved.abs().max(1.0),
             None => saved == now,
@@ -234,6 +237,19 @@ mod tests {
                 (0..3).all(|number| journal.get::<[u32; 3]>(entry(number)).unwrap() == [number; 3])
             );
         }
+    }
+
+    #[test]
+    fn a_workers_totals_agree_whether_they_are_named_or_listed() {
+        let named = r#"{"group":1,"work":{"tasks":9,"high_effort":4,"correct":7,"cost":0.5},"payment":2.5}"#;
+        let (journal, entry) = (Journal::temporary(), Entry::default());
+        journal.put(entry, &serde_json::from_str::<Value>(named).unwrap()).unwrap();
+        let mut totals: crate::actor::WorkerTotals = journal.get(entry).unwrap();
+        let listed = serde_json::to_string(&totals).unwrap();
+        assert_eq!(listed, "[1,[9,4,7,0.5],2.5]");
+        assert!(journal.agrees(entry, &totals).unwrap());
+        totals.work.correct = 4;
+        assert!(!journal.agrees(entry, &totals).unwrap());
     }
 
     #[test]

@@ -4,7 +4,7 @@
 //! compared with common random numbers.
 
 use rand::RngCore;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use thin_vec::ThinVec;
 
 use super::{CostTotal, LabelBuffer, SealedTask};
@@ -14,7 +14,7 @@ use crate::game::{
 };
 
 /// What one worker has done so far.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
 pub(crate) struct WorkRecord {
     pub tasks: u64,
     pub high_effort: u64,

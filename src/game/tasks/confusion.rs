@@ -198,7 +198,7 @@ mod tests {
                     confusion.draw_lanes(simd, truths, words, all).to_array()
                 });
                 for (lane, &seen) in seen.iter().enumerate() {
-                    assert_eq!(seen, confusion.draw(truth(lane), word(lane)).0.into());
+                    assert_eq!(seen, u32::from(confusion.draw(truth(lane), word(lane)).0));
                 }
             }
         }
