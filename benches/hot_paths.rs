@@ -1,9 +1,11 @@
 //! The hot parts, each reached through a scenario in which it takes most of the time.
 
 use std::fmt::Write;
+use std::time::{Duration, Instant};
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use peerprice::{Audit, Draft, Runner, Solution};
+use tokio::sync::{mpsc, oneshot};
 
 fn draft(example: &str, settings: &[&str]) -> Draft {
     settings
@@ -35,6 +37,48 @@ fn labels(criterion: &mut Criterion) {
     }
 }
 
+/// What tokio alone takes to carry one message to a worker and back, over the same kinds of channel.
+fn channels(criterion: &mut Criterion) {
+    const WORKERS: usize = 50;
+    /// It holds the way to its worker's inbox.
+    struct Message(Option<oneshot::Sender<Box<Self>>>);
+
+    async fn worker(
+        mut inbox: oneshot::Receiver<Box<Message>>,
+        outbox: mpsc::Sender<Box<Message>>,
+    ) {
+        while let Ok(mut message) = inbox.await {
+            let (sender, next) = oneshot::channel();
+            (message.0, inbox) = (Some(sender), next);
+            outbox.try_send(message).unwrap();
+        }
+    }
+
+    async fn referee(rounds: u64) -> Duration {
+        let (outbox, mut replies) = mpsc::channel(WORKERS);
+        let mut messages = Vec::from_iter((0..WORKERS).map(|_| {
+            let (sender, inbox) = oneshot::channel();
+            tokio::spawn(worker(inbox, outbox.clone()));
+            Box::new(Message(Some(sender)))
+        }));
+        let start = Instant::now();
+        for _ in 0..rounds {
+            for mut message in messages.drain(..) {
+                assert!(message.0.take().unwrap().send(message).is_ok());
+            }
+            while messages.len() < WORKERS {
+                replies.recv_many(&mut messages, WORKERS).await;
+            }
+        }
+        start.elapsed() / WORKERS as u32
+    }
+
+    let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
+    criterion.bench_function("a message and its reply", |bencher| {
+        bencher.iter_custom(|rounds| runtime.block_on(runtime.spawn(referee(rounds))).unwrap());
+    });
+}
+
 fn solve(criterion: &mut Criterion) {
     for example in ["paper", "mixed"] {
         // A scenario remembers its optimum, so each pass resolves a new one.
@@ -57,5 +101,5 @@ fn audit(criterion: &mut Criterion) {
         .bench_function("answers", |bencher| bencher.iter(|| Runner::new().audit(&audit).unwrap()));
 }
 
-criterion_group!(name = benches; config = Criterion::default().sample_size(20); targets = labels, solve, audit);
+criterion_group!(name = benches; config = Criterion::default().sample_size(20); targets = labels, channels, solve, audit);
 criterion_main!(benches);

@@ -17,6 +17,7 @@ mod dodging;
 mod label_buffer;
 mod label_matrix;
 mod marker;
+mod plain_strategy;
 mod signal_sampler;
 mod task_samplers;
 

@@ -101,13 +101,15 @@ impl Cell for Cents {
 
 impl Cell for f64 {
     fn write(&self, field: &mut String) {
-        // This is quicker than `Display`, which it matches unless it uses an exponent.
-        let mut digits = zmij::Buffer::new();
-        let digits = digits.format(*self);
-        if digits.contains('e') {
-            let _ = write!(field, "{self}");
-        } else {
-            field.push_str(digits.strip_suffix(".0").unwrap_or(digits));
+        // `zmij` is quicker than `Display`, and differs only in exponents and in how it rounds a tie.
+        // A number with more than 26 binary places has too many digits to be one.
+        let (mut buffer, may_be_a_tie) =
+            (zmij::Buffer::new(), (self * f64::from(1 << 26)).fract() == 0.0);
+        match buffer.format(*self) {
+            digits if !may_be_a_tie && !digits.contains('e') => field.push_str(digits),
+            _ => {
+                let _ = write!(field, "{self}");
+            }
         }
     }
 
@@ -261,8 +263,10 @@ mod tests {
     fn a_number_is_written_as_display_writes_it() {
         let mut coins = Coins::from_seed(1);
         let special = [0.0, -0.0, 1.0, 1e15, 1e16, 1e-5, 1e-7, f64::NAN, f64::NEG_INFINITY];
-        let drawn =
-            (0..50_000).map(|at| (coins.next_u64() as i64) as f64 * 10f64.powi(-(at % 22) - 7));
+        let drawn = (0..100_000).map(|at| {
+            let digits = (coins.next_u64() as i64 >> (at % 61)) as f64;
+            digits / if at % 2 == 0 { 2f64.powi(at % 71) } else { 10f64.powi(at % 29) }
+        });
         for number in special.into_iter().chain(drawn) {
             let mut field = String::new();
             number.write(&mut field);
