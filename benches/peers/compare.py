@@ -16,6 +16,7 @@ import sys
 import tempfile
 import time
 import venv
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -48,6 +49,8 @@ class Game:
     scenario: str = "speed"
     threads: int = 1
     peers: dict[str, Contender] = field(default_factory=dict)
+    # Another game of peerprice's own, which is timed in turn with this one.
+    baseline: "Game | None" = None
     # Whether release 3a6a498 can play it.
     is_released: bool = True
     # How far a peer's vote accuracy may differ beyond sampling error, where workers learn.
@@ -120,30 +123,36 @@ def four_labels() -> Game:
     return Game("Four labels and hard tasks", (*size(100, 6e7), *world), peers={"Numba": numba})
 
 
+def on_two_threads(game: Game) -> Game:
+    return replace(game, name=f"{game.name}, two threads", threads=2, baseline=replace(game, name="one thread"))
+
+
 def games() -> list[Game]:
     adaptive = {"Numba": peer(100, 1.8e7, PYTHON, HERE / "numba_adaptive_model.py")}
     drawn = 'workers.rational.draw={"cost.max"={kind="uniform", min=0.1, max=0.4}}'
     stages = 'changes=[{at=1000, over=590000, steps=99, set={"crowd.p_high"=0.8}}]'
     ring = 'workers=[{name="honest", count=80}, {name="ring", count=20, policy="copy-ring"}]'
     defences = ("requester.learner=robust", "requester.vote=weighted", "requester.screening=true")
-    new = partial(Game, is_released=False)
-    large = Game("100,000 workers, 500 rounds", size(100_000, 1.5e8))
+    speed = Game("`speed.toml`", size(100, 1.8e8))
+    new = partial(Game, is_released=False, baseline=speed)
+    clones = Game("as many clones", size(10_000, 6e8))
+    hundred_thousand = Game("100,000 workers, 100 rounds", size(100_000, 3e7))
     return [
         plain_game(100),
         plain_game(10_000),
-        Game("`paper.toml`", (), scenario="paper"),
+        Game("`paper.toml`", (), scenario="paper", baseline=speed),
         four_labels(),
         Game("`adaptive` workers", (*size(100, 1.8e7), "workers.rational.policy=adaptive"), peers=adaptive, slack=0.01),
-        new("10,000 individuals, 20,000 rounds", (*size(10_000, 6e8), drawn)),
+        new("10,000 individuals, 20,000 rounds", (*size(10_000, 6e8), drawn), baseline=clones),
         new("100 stages", (*size(100, 1.8e8), stages)),
         new("A ring of 20 among 100", (ring,)),
         new("`floored` pay", (*size(100, 1.8e8), "payment.scheme=floored")),
         new("`tournament` pay", (*size(100, 1.8e8), "payment.scheme=tournament")),
         new("All three defences", defences),
-        Game("100,000 workers, 100 rounds", size(100_000, 3e7)),
-        Game("1,000,000 workers, 100 rounds", size(1_000_000, 3e8)),
-        large,
-        replace(large, name="The same on two threads", threads=2),
+        hundred_thousand,
+        Game("1,000,000 workers, 100 rounds", size(1_000_000, 3e8), baseline=hundred_thousand),
+        on_two_threads(Game("100,000 workers, 500 rounds", size(100_000, 1.5e8))),
+        on_two_threads(Game("Two replications", (*size(100, 1.8e8), "replications=2"))),
     ]
 
 
@@ -161,7 +170,7 @@ def measure(game: Game, earlier: Path | None, repeats: int) -> str:
     if earlier and game.is_released:
         rivals["the earlier build"] = partial(play, earlier, game)
     own: list[Timing] = []
-    leads: dict[str, list[float]] = {name: [] for name in rivals}
+    leads: dict[str, list[float]] = defaultdict(list)
     # In turn, so that a slow spell of the machine falls on all alike.
     for _ in range(repeats):
         own.append(play(PEERPRICE, game))
@@ -169,6 +178,9 @@ def measure(game: Game, earlier: Path | None, repeats: int) -> str:
             timing = contender()
             check_same_game(game, name, timing, own[-1])
             leads[name].append(own[-1].labels_per_second / timing.labels_per_second)
+        if game.baseline:
+            timing = play(PEERPRICE, game.baseline)
+            leads[game.baseline.name].append(own[-1].labels_per_second / timing.labels_per_second)
     rate = statistics.median(timing.labels_per_second for timing in own)
     against = ", ".join(f"{statistics.median(ratios):.3g} × {name}" for name, ratios in leads.items())
     return f"| {game.name} | {rate / 1e6:.3g} | {own[0].megabytes:,.0f} | {against} |"
