@@ -15,9 +15,9 @@ pip install --quiet --constraint "$requirements" maturin
 pip install --quiet --no-compile --requirement "$requirements" &
 installer=$!
 
-# The tests are small, so an unoptimised wheel in the checkout's target folder is the quickest.
+# A lightly optimised wheel in the checkout's target folder takes the least time to build and check.
 (cd "$checkout/python" && maturin build --profile dev --out "$scratch/wheels" \
-    --config profile.dev.package.peerprice.opt-level=0)
+    --config profile.dev.package.peerprice.opt-level=1)
 wait "$installer"
 pip install --quiet wheels/peerprice-*-abi3-*.whl
 unset PYTHONDONTWRITEBYTECODE
