@@ -16,7 +16,7 @@ use super::worker_channels::{Exchange, WorkerChannels};
 use super::{Replication, WorkerTotals};
 use crate::defence::ScreeningRecord;
 use crate::error::guarded;
-use crate::game::{RoundFormat, RoundReports, SeatedReports, Seating, Submission};
+use crate::game::{Layout, RoundFormat, RoundReports, SeatedReports, Seating, Submission};
 use crate::learner::Observation;
 use crate::mechanism::{GroupMechanism, Groups, Layouts, rule_failure};
 use crate::nature::{Deal, Dealer, LabelMatrix, Marker, RoundRows, VoteCounts};
@@ -207,19 +207,8 @@ impl Referee {
                 *rows = new_rows;
                 mechanism.assign(batch.pair.as_ref(), seating);
                 dealer.deal(layout, seating, deal, matrix, *rows);
-                if !workers.needs.features && !workers.needs.ring {
-                    continue;
-                }
-                for (seat, member) in seating.seated() {
-                    let needs = workers.members[member].needs;
-                    if needs.features {
-                        dealer.show_features(layout, seat, &mut workers.message(member).buffer);
-                    }
-                    if needs.ring {
-                        let key =
-                            |position| (2 * layout.task_number(seat, position) + self.group) as u32;
-                        workers.message(member).task_keys.extend((0..layout.positions()).map(key));
-                    }
+                if workers.needs.features || workers.needs.ring {
+                    show_tasks(self.group, layout, seating, dealer, workers);
                 }
             }
         }
@@ -296,5 +285,35 @@ impl Referee {
             settled.explain(workers, &mut self.unpaid_events, &mut self.events);
         }
         Ok(())
+    }
+}
+
+/// Adds to the messages of those who need it what they can see of the round just dealt.
+fn show_tasks(
+    group: usize,
+    layout: &Layout,
+    seating: &Seating,
+    dealer: &Dealer,
+    workers: &mut WorkerChannels,
+) {
+    for (first, members) in zip((0..).step_by(64), seating.members().chunks(64)) {
+        // Who sits where cannot be predicted, so the seats are picked out without a branch.
+        let mut seats = members.iter().rev().fold(0u64, |seats, &member| {
+            let needs = workers.members[member as usize].needs;
+            seats << 1 | u64::from(needs.features | needs.ring)
+        });
+        while seats != 0 {
+            let seat = first + seats.trailing_zeros() as usize;
+            seats &= seats - 1;
+            let member = seating.members()[seat] as usize;
+            let (needs, message) = (workers.members[member].needs, workers.message(member));
+            if needs.features {
+                dealer.show_features(layout, seat, &mut message.buffer);
+            }
+            if needs.ring {
+                let key = |position| (2 * layout.task_number(seat, position) + group) as u32;
+                message.task_keys.extend((0..layout.positions()).map(key));
+            }
+        }
     }
 }

@@ -1,15 +1,16 @@
 //! A ring's actor. It waits until every member has spoken, asks its policy, and answers each.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
+use std::iter::zip;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
 use tokio::sync::{mpsc, oneshot};
 
 use super::Replication;
 use crate::Result;
 use crate::error::guarded;
-use crate::game::{Coins, Purpose, StreamOwner, Task};
+use crate::game::{Coins, Purpose, StreamOwner, Task, lanes};
 use crate::policy::{Briefing, Holding, Ring, RingRound, RingSpec};
 
 const MAX_MEMBERS_NAMED: usize = 6;
@@ -205,29 +206,44 @@ impl RingActor {
     /// Finds the members who hold the same task. A task's own number would show which tasks are
     /// scored, so the tasks are numbered anew, in the order in which members mention them.
     fn match_tasks(&mut self, statements: &[Statement]) {
-        let mut unread = Vec::from_iter(
-            statements.iter().map(|statement| statement.holdings.iter().zip(0..).peekable()),
-        );
-        let (mut mentions, mut first_mentions) = (Vec::new(), FxHashMap::default());
+        // By task. A crowd may have thousands of rings, so those on one thread share it.
+        thread_local!(static FIRST_MENTIONS: Cell<Vec<u32>> = const { Cell::new(Vec::new()) });
+        let (mut first_mentions, mut mentions) = (FIRST_MENTIONS.take(), Vec::new());
+        // By member: how many of its holdings are matched.
+        let mut matched = vec![0; statements.len()];
         // By first mention: how many hold the task, and then where its next slot goes.
         let mut places = Vec::new();
         self.slots.clear();
-        while let Some(round) =
-            unread.iter_mut().filter_map(|holdings| Some(holdings.peek()?.0.offer.round)).min()
+        while let Some(round) = zip(statements, &matched)
+            .filter_map(|(statement, &next)| Some(statement.holdings.get(next)?.offer.round))
+            .min()
         {
             mentions.clear();
-            places.clear();
-            first_mentions.clear();
-            for (holdings, member) in unread.iter_mut().zip(0..) {
-                while let Some((holding, index)) =
-                    holdings.next_if(|(holding, _)| holding.offer.round == round)
+            for ((statement, next), member) in zip(statements, &mut matched).zip(0..) {
+                for holding in statement.holdings[*next..]
+                    .iter()
+                    .take_while(|holding| holding.offer.round == round)
                 {
-                    let task_key =
-                        *first_mentions.entry(holding.task_key).or_insert(mentions.len() as u32);
-                    mentions.push(Slot { round, task_key, member, index });
-                    places.push(0);
-                    places[task_key as usize] += 1;
+                    mentions.push(Slot {
+                        round,
+                        task_key: holding.task_key,
+                        member,
+                        index: *next as u32,
+                    });
+                    *next += 1;
                 }
+            }
+            let tasks = mentions.iter().map(|slot| slot.task_key as usize + 1).max().unwrap_or(0);
+            lanes::grow(&mut first_mentions, tasks);
+            // From the last to the first, so that the first is the one that stays.
+            for (number, slot) in mentions.iter().enumerate().rev() {
+                first_mentions[slot.task_key as usize] = number as u32;
+            }
+            places.clear();
+            places.resize(mentions.len(), 0);
+            for slot in &mut mentions {
+                slot.task_key = first_mentions[slot.task_key as usize];
+                places[slot.task_key as usize] += 1;
             }
             let mut next = self.slots.len();
             for place in &mut places {
@@ -241,6 +257,7 @@ impl RingActor {
                 *place += 1;
             }
         }
+        FIRST_MENTIONS.set(first_mentions);
     }
 
     fn tell_watched(&self, statements: &mut [Statement]) {
