@@ -10,7 +10,7 @@ use crate::policy::PolicySpec;
 
 /// Every task of a watched worker is held until its block is scored.
 const MAX_WATCHED_TASKS: usize = 1 << 15;
-const MAX_RING_TASKS: usize = 1 << 12;
+const MAX_RING_TASKS: usize = 1 << 13;
 
 /// The memory that a replication takes, by what it grows with.
 #[derive(Clone, Copy, Debug)]
@@ -65,6 +65,8 @@ impl World {
         const ROUND: f64 = 2_000.0;
         /// A worker's open and closed accounts, under a scheme that pays by the period.
         const ACCOUNTS: f64 = 300.0;
+        /// A worker's seat in one round, and its place among those at work.
+        const SEAT: f64 = 8.0;
         const ARM: f64 = 1_500.0;
         /// One worker's pairs at one arm, and their estimate on its way to the journal.
         const ESTIMATE: f64 = 400.0;
@@ -98,8 +100,10 @@ impl World {
             needs.contexts(rules.labels()) * ReportCounts::cells_per_context(rules.labels());
         let counts = 8.0 * cells as f64 + 64.0;
         let labels_in_transit = 3.0 * rules.kernel.width(rules.tasks_per_worker) as f64;
-        let deal = 4.0 + 6.0 * tasks / rules.labels_per_task as f64;
-        per_round += crowd * (labels_in_transit + deal + 8.0 + 24.0 * is_per_worker) + 2.0 * counts;
+        // A byte each for a task's truth, its kind and the model's label.
+        let deal = 3.0 * tasks / rules.labels_per_task as f64;
+        per_round +=
+            crowd * (labels_in_transit + deal + SEAT + 24.0 * is_per_worker) + 2.0 * counts;
 
         let arms = self.bonuses as f64;
         let visited = arms.min(campaign.rounds as f64);
