@@ -218,3 +218,28 @@ pub(super) fn crashed(error: tokio::task::JoinError) -> Error {
     );
     Error::Io { action: "keep running", path: "an actor".into(), source }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Draft;
+    use crate::game::Kernel;
+
+    #[test]
+    fn a_task_in_one_byte_or_in_two_is_played_alike() {
+        let cohorts =
+            r#"workers=[{name="solved", count=450}, {name="guessing", count=3, policy="random"}]"#;
+        let draft = ["rounds=60", "requester.learner=whole-crowd", cohorts]
+            .iter()
+            .fold(Draft::example("hard-tasks").unwrap(), |draft, key| draft.set(key).unwrap());
+        let scenario = draft.resolve().unwrap();
+        assert_eq!(scenario.world().rules().kernel, Kernel::Nibbles);
+        let [narrow, wide] = [Kernel::Nibbles, Kernel::Bytes].map(|kernel| {
+            let mut world = scenario.world().clone();
+            world.market.rules.kernel = kernel;
+            let replication = Replication::new(&Arc::new(world), 0);
+            format!("{:?}", play(replication, 1, &CancellationToken::new()).unwrap())
+        });
+        assert!(narrow == wide);
+    }
+}

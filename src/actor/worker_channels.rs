@@ -246,7 +246,9 @@ impl WorkerChannels {
                     failure = Some((member, error));
                 }
                 self.inboxes[member] = message.inbox.take();
-                if self.members[member].needs != MemberNeeds::default() {
+                // A spare message serves as well, unless this one is written between exchanges, or
+                // the whole group's go out at once.
+                if self.members[member].needs != MemberNeeds::default() || self.needs.ring {
                     message.notes.reverse();
                     self.drafts[member] = Some(message);
                 } else if self.spare.len() < MAX_SPARE_MESSAGES {
