@@ -148,9 +148,9 @@ def games() -> list[Game]:
         new("A ring of 20 among 100", (ring,)),
         new("`floored` pay", (*size(100, 1.8e8), "payment.scheme=floored")),
         new("`tournament` pay", (*size(100, 1.8e8), "payment.scheme=tournament")),
-        new("All three defences", defences),
+        new("`robust`, the weighted vote and screening", defences),
         hundred_thousand,
-        Game("1,000,000 workers, 100 rounds", size(1_000_000, 3e8), baseline=hundred_thousand),
+        Game("1,000,000 workers, 100 rounds", size(1_000_000, 3e8), baseline=replace(hundred_thousand, name="100,000")),
         on_two_threads(Game("100,000 workers, 500 rounds", size(100_000, 1.5e8))),
         on_two_threads(Game("Two replications", (*size(100, 1.8e8), "replications=2"))),
     ]
@@ -168,7 +168,7 @@ def measure(game: Game, earlier: Path | None, repeats: int) -> str:
     """The game's row of the table."""
     rivals = dict(game.peers)
     if earlier and game.is_released:
-        rivals["the earlier build"] = partial(play, earlier, game)
+        rivals["the last release"] = partial(play, earlier, game)
     own: list[Timing] = []
     leads: dict[str, list[float]] = defaultdict(list)
     # In turn, so that a slow spell of the machine falls on all alike.
@@ -194,7 +194,7 @@ def candidates_per_second() -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=5, help="how many runs each median is taken over")
-    parser.add_argument("--earlier", type=Path, help="another build of peerprice to compare with")
+    parser.add_argument("--earlier", type=Path, help="a build of the last release, to compare with")
     arguments = parser.parse_args()
     install()
     print("| Game | Million labels per second | Peak MB | Speed against others |\n|---|---|---|---|")
