@@ -2,6 +2,8 @@
 //!
 //! This is a shortcut for [`SignalSampler::follow`], and is tested against it.
 
+use std::cell::RefCell;
+
 use fearless_simd::dispatch;
 use rand::RngCore;
 
@@ -13,6 +15,11 @@ use crate::game::{
 
 /// How many runs' random words are drawn at once. No round may have more tasks than they hold.
 const MAX_RUNS: usize = 64;
+
+thread_local! {
+    /// Room for those words. Clearing new room would take longer than playing a short batch.
+    static ROOM: RefCell<[RunWords; MAX_RUNS]> = const { RefCell::new([[[0; 2]; RUN]; MAX_RUNS]) };
+}
 
 impl SignalSampler {
     /// Does nothing and returns false if the strategy needs each task looked at.
@@ -51,13 +58,8 @@ impl SignalSampler {
             if rounds == 1 && tasks <= RUN / 2 {
                 return work.play_one_round(draws, buffer);
             }
-            // Clearing room for a large batch would take longer than playing a small one.
             let bytes = buffer.advance(kernel, rounds, tasks);
-            if rounds * tasks <= 8 * RUN {
-                work.play::<8>(draws, bytes);
-            } else {
-                work.play::<MAX_RUNS>(draws, bytes);
-            }
+            ROOM.with_borrow_mut(|room| work.play(draws, bytes, room));
         });
         true
     }
@@ -73,13 +75,12 @@ struct Work<'a> {
 }
 
 impl Work<'_> {
-    fn play<const RUNS: usize>(mut self, draws: &mut Coins, bytes: &mut [u8]) {
-        let (mut room, misread) = ([[[0; 2]; RUN]; RUNS], &mut [0; MAX_RUNS * RUN / 8 + 8]);
-        let width = self.kernel.width(self.tasks);
-        for rounds in bytes.chunks_mut(RUNS * RUN / self.tasks * width) {
+    fn play(mut self, draws: &mut Coins, bytes: &mut [u8], room: &mut [RunWords]) {
+        let (width, misread) = (self.kernel.width(self.tasks), &mut [0; MAX_RUNS * RUN / 8 + 8]);
+        for rounds in bytes.chunks_mut(MAX_RUNS * RUN / self.tasks * width) {
             let tasks = rounds.len() / width * self.tasks;
             draws.fill(room.as_flattened_mut()[..tasks].as_flattened_mut());
-            self.play_batch(rounds, &mut room, tasks, misread);
+            self.play_batch(rounds, room, tasks, misread);
         }
     }
 
@@ -124,8 +125,7 @@ impl Work<'_> {
         self.record.correct += right;
         if !self.costs.add_sum(paid.words, paid.tasks) {
             dispatch!(lanes::level(), simd => plain.move_paid_costs_forward(simd, room, tasks));
-            let words = &room.as_flattened().as_flattened()[..paid.tasks as usize];
-            self.costs.add(words.iter().map(|&word| (word, true)));
+            self.costs.add_paid(&room.as_flattened().as_flattened()[..paid.tasks as usize]);
         }
     }
 }

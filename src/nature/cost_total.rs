@@ -61,6 +61,19 @@ impl CostTotal {
         }
     }
 
+    /// Takes the cost words of many tasks, all of which the worker paid for.
+    pub fn add_paid(&mut self, words: &[u32]) {
+        const AT_ONCE: usize = 32;
+        if !matches!(self.costs, CostSampler::Power { .. }) {
+            return self.add(words.iter().map(|&word| (word, true)));
+        }
+        for words in words.chunks(AT_ONCE) {
+            let costs = &mut [0.0; AT_ONCE][..words.len()];
+            self.costs.costs(words, costs);
+            costs.iter().for_each(|cost| self.settled += cost);
+        }
+    }
+
     /// Takes the sum and the number of the paid tasks' words instead, and says if that is enough.
     #[inline]
     pub fn add_sum(&mut self, words: u64, tasks: u64) -> bool {
@@ -101,6 +114,10 @@ mod tests {
             let plain: f64 =
                 tasks.clone().filter(|task| task.1).map(|task| cost.sampler().cost(task.0)).sum();
             assert!((cost_total.spent() / plain - 1.0).abs() < 1e-11, "{cost:?}");
+            let mut in_bulk = CostTotal::new(cost.sampler());
+            in_bulk
+                .add_paid(&Vec::from_iter(tasks.clone().filter(|task| task.1).map(|task| task.0)));
+            assert_eq!(in_bulk.spent(), cost_total.spent(), "{cost:?}");
         }
     }
 }

@@ -1,5 +1,7 @@
 //! What high effort costs.
 
+use std::iter::zip;
+
 use libm::{exp, expm1, log, log1p, pow};
 use serde::Deserialize;
 
@@ -99,6 +101,16 @@ impl CostSampler {
             Self::Power { root, max } => max * exp(root * log(share)),
             Self::Exponential { scale, mass } => -scale * log(1.0 - mass * share),
         }
+    }
+
+    /// The cost of each word. Under a power law all the logarithms are taken first, so that the
+    /// processor can work on several costs at once.
+    pub fn costs(self, words: &[u32], costs: &mut [f64]) {
+        let Self::Power { root, max } = self else {
+            return zip(costs, words).for_each(|(cost, &word)| *cost = self.cost(word));
+        };
+        zip(&mut *costs, words).for_each(|(cost, &word)| *cost = root * log(fraction(word)));
+        costs.iter_mut().for_each(|cost| *cost = max * exp(*cost));
     }
 }
 
