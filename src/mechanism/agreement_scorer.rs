@@ -13,6 +13,8 @@ use crate::game::{Kernel, Layout, Pairing, Rules, SeatedReports};
 
 /// Larger penalty sets are counted instead, which takes two labels.
 const MAX_COMPARED_IN_PAIRS: usize = 4;
+/// About as many members' totals as the cache of one core holds.
+const MAX_CACHED_TOTALS: usize = 1 << 17;
 
 #[derive(Debug, Default)]
 pub(super) struct AgreementScorer {
@@ -89,10 +91,21 @@ impl AgreementScorer {
         total
     }
 
-    /// The sum of each seat's points. Any past the last seat mean nothing.
+    /// Adds `weight` times each seat's score to the total of the member in it.
     #[inline]
-    pub fn points_by_seat(&self) -> &[i32] {
-        self.points_by_seat.as_flattened()
+    pub fn add_scores(&self, members: &[u32], weight: f64, totals: &mut [f64]) {
+        let (seated, per_point) =
+            (zip(members, self.points_by_seat.as_flattened()), weight / self.full_points());
+        let most_points = self.scored_positions as f64 * self.full_points();
+        if members.len() <= MAX_CACHED_TOTALS || most_points > i8::MAX.into() {
+            return seated.for_each(|(&member, &points)| {
+                totals[member as usize] += per_point * f64::from(points);
+            });
+        }
+        // Only a byte for each member is then written in a random order.
+        let mut by_member = vec![0; totals.len()];
+        seated.for_each(|(&member, &points)| by_member[member as usize] = points as i8);
+        zip(totals, by_member).for_each(|(total, points)| *total += per_point * f64::from(points));
     }
 
     /// The score at a scored position.
@@ -104,7 +117,7 @@ impl AgreementScorer {
 
     /// The points of a score of 1.
     #[inline]
-    pub fn full_points(&self) -> f64 {
+    fn full_points(&self) -> f64 {
         f64::from(self.set_size * self.set_size)
     }
 
@@ -194,4 +207,35 @@ fn widened<S: Simd>(bytes: u8x64<S>) -> [i16x32<S>; 2] {
 fn products<S: Simd>(one: u8x64<S>, other: u8x64<S>) -> [i16x32<S>; 2] {
     let (one, other) = (widened(one), widened(other));
     [one[0] * other[0], one[1] * other[1]]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::game::Coins;
+
+    #[test]
+    fn each_member_gets_the_score_of_its_seat_in_a_group_of_any_size() {
+        let mut coins = Coins::from_seed(1);
+        for (seats, scored_positions) in [(5, 3), (200_000, 3), (200_000, 31), (200_000, 32)] {
+            let most = 4 * scored_positions as i32;
+            let mut draw = |_| coins.below(2 * most as u32 + 1) as i32 - most;
+            let runs = (0..usize::div_ceil(seats, LANES)).map(|_| std::array::from_fn(&mut draw));
+            let scorer = AgreementScorer {
+                set_size: 2,
+                scored_positions,
+                points_by_seat: runs.collect(),
+                ..AgreementScorer::default()
+            };
+            // Member 0 has left.
+            let mut members = Vec::from_iter(1..=seats as u32);
+            coins.shuffle(&mut members);
+            let mut totals = vec![0.25; seats + 1];
+            scorer.add_scores(&members, 0.3, &mut totals);
+            assert_eq!(totals[0], 0.25);
+            for (&member, &points) in zip(&members, scorer.points_by_seat.as_flattened()) {
+                assert_eq!(totals[member as usize], 0.25 + 0.3 * f64::from(points) / 4.0);
+            }
+        }
+    }
 }

@@ -123,11 +123,7 @@ impl Scorer {
         totals: &mut [f64],
     ) {
         if let Some(packed) = &self.packed {
-            let per_point = weight / packed.full_points();
-            for (&member, &points) in zip(seating.members(), packed.points_by_seat()) {
-                totals[member as usize] += per_point * f64::from(points);
-            }
-            return;
+            return packed.add_scores(seating.members(), weight, totals);
         }
         for (seat, member) in seating.seated() {
             let own = (0..layout.scored_positions)
