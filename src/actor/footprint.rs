@@ -6,6 +6,7 @@
 use super::offers::MAX_CACHED_OFFERS;
 use super::{Watch, World};
 use crate::game::ReportCounts;
+use crate::mechanism::MAX_KEPT_SEATS;
 use crate::policy::PolicySpec;
 
 /// Every task of a watched worker is held until its block is scored.
@@ -20,17 +21,24 @@ pub(crate) struct Footprint {
     pub arms: f64,
 }
 
+/// The same, before the length of a block is chosen.
+struct FootprintByRound {
+    workers: f64,
+    per_round: f64,
+    arms: f64,
+}
+
 impl World {
     fn largest_crowd(&self) -> usize {
         self.turnover.stages.iter().map(|stage| stage.counts.iter().sum()).max().unwrap_or(0)
     }
 
     /// As many rounds in a message as were asked for, or else as amortise its cost within a
-    /// budget of labels in flight.
+    /// budget of memory.
     pub fn block_rounds(&self, asked: Option<usize>, watch: Watch) -> usize {
         let tasks = self.rules().tasks_per_worker;
-        let labels = self.largest_crowd() * tasks;
-        let (comfortable, most) = ((32 << 20) / labels, (150 << 20) / labels);
+        let per_round = self.footprint_by_round(watch).per_round;
+        let [comfortable, most] = [150e6, 700e6].map(|budget| (budget / per_round) as usize);
         let rounds = asked.unwrap_or(comfortable.max(most.min(256)).min(512));
         // The members of rings keep every task of a block open, which should stay in the cache.
         let in_rings =
@@ -51,6 +59,15 @@ impl World {
     }
 
     pub fn footprint(&self, block_rounds: usize, watch: Watch) -> Footprint {
+        /// A worker's seat in one round, and its place among those at work.
+        const SEAT: f64 = 8.0;
+        let FootprintByRound { workers, per_round, arms } = self.footprint_by_round(watch);
+        let rounds = block_rounds.min(self.campaign.rounds as usize) as f64;
+        let seats = (rounds * self.largest_crowd() as f64).min(2.0 * MAX_KEPT_SEATS as f64);
+        Footprint { workers, rounds_in_flight: rounds * per_round + seats * SEAT, arms }
+    }
+
+    fn footprint_by_round(&self, watch: Watch) -> FootprintByRound {
         const ACTOR: f64 = 1_150.0;
         /// The three generators of a worker that plays task by task, or in a small group.
         const STREAMS: f64 = 3_500.0;
@@ -65,8 +82,6 @@ impl World {
         const ROUND: f64 = 2_000.0;
         /// A worker's open and closed accounts, under a scheme that pays by the period.
         const ACCOUNTS: f64 = 300.0;
-        /// A worker's seat in one round, and its place among those at work.
-        const SEAT: f64 = 8.0;
         const ARM: f64 = 1_500.0;
         /// One worker's pairs at one arm, and their estimate on its way to the journal.
         const ESTIMATE: f64 = 400.0;
@@ -102,8 +117,7 @@ impl World {
         let labels_in_transit = 3.0 * rules.kernel.width(rules.tasks_per_worker) as f64;
         // A byte each for a task's truth, its kind and the model's label.
         let deal = 3.0 * tasks / rules.labels_per_task as f64;
-        per_round +=
-            crowd * (labels_in_transit + deal + SEAT + 24.0 * is_per_worker) + 2.0 * counts;
+        per_round += crowd * (labels_in_transit + deal + 24.0 * is_per_worker) + 2.0 * counts;
 
         let arms = self.bonuses as f64;
         let visited = arms.min(campaign.rounds as f64);
@@ -112,9 +126,9 @@ impl World {
             * self.all_roles().count() as f64
             * (160.0 + 64.0 * labels);
         let per_worker = ESTIMATE * is_per_worker + counts * f64::from(needs.label_shares);
-        Footprint {
+        FootprintByRound {
             workers,
-            rounds_in_flight: per_round * block_rounds.min(campaign.rounds as usize) as f64,
+            per_round,
             arms: arms * ARM + strategies + visited * (4.0 * counts + crowd * per_worker),
         }
     }

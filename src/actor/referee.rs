@@ -18,7 +18,7 @@ use crate::defence::ScreeningRecord;
 use crate::error::guarded;
 use crate::game::{Layout, RoundFormat, RoundReports, SeatedReports, Seating, Submission};
 use crate::learner::Observation;
-use crate::mechanism::{GroupMechanism, Groups, Layouts, rule_failure};
+use crate::mechanism::{GroupMechanism, Groups, Layouts, Seatings, rule_failure};
 use crate::nature::{Deal, Dealer, LabelMatrix, Marker, RoundRows, VoteCounts};
 use crate::{Error, Result};
 
@@ -46,7 +46,8 @@ pub(super) struct Referee {
     pay_tally: PayTally,
     matrix: LabelMatrix,
     /// One for each round in flight.
-    in_flight: Vec<(Seating, Deal, RoundRows)>,
+    in_flight: Vec<(Deal, RoundRows)>,
+    seatings: Seatings,
     /// The round being settled, and its reports.
     round: u64,
     reports: SeatedReports,
@@ -81,6 +82,7 @@ impl Referee {
             pay_tally: PayTally::default(),
             matrix: LabelMatrix::new(rules.kernel),
             in_flight: Vec::new(),
+            seatings: Seatings::default(),
             round: 1,
             reports: SeatedReports::default(),
             observed: Vec::new(),
@@ -107,7 +109,7 @@ impl Referee {
             }
         }
         // The largest lists go before the results are made, which lowers the peak of memory.
-        drop((self.in_flight, self.matrix));
+        drop((self.in_flight, self.seatings, self.matrix));
         let records = self.workers.stop(self.mechanism.roster()).await?;
         let workers = records.into_iter().enumerate().map(|(member, work)| {
             let payment = self.mechanism.total_payment(member, work.tasks);
@@ -194,17 +196,20 @@ impl Referee {
 
     /// Has the mechanism assign the tasks, and nature draw them onto the matrix.
     fn deal(&mut self, batches: &[RoundBatch]) {
-        let Self { workers, mechanism, dealer, matrix, in_flight, .. } = self;
+        let Self { workers, mechanism, dealer, matrix, in_flight, seatings, .. } = self;
         let rounds = batches.iter().map(|batch| batch.rounds).sum();
+        let seats = |batch: &RoundBatch| batch.rounds * self.layouts.of(batch.terms.format).seats;
+        mechanism.prepare(seatings, rounds, batches.iter().map(seats).sum());
         in_flight.resize_with(in_flight.len().max(rounds), Default::default);
-        let mut in_flight = in_flight.iter_mut();
+        let mut in_flight = in_flight.iter_mut().enumerate();
         matrix.clear();
         for batch in batches {
             let layout = self.layouts.of(batch.terms.format);
-            for (new_rows, (seating, deal, rows)) in
+            for (new_rows, (index, (deal, rows))) in
                 matrix.add_table(batch.rounds, layout).zip(&mut in_flight)
             {
                 *rows = new_rows;
+                let seating = seatings.slot(index);
                 mechanism.assign(batch.pair.as_ref(), seating);
                 dealer.deal(layout, seating, deal, matrix, *rows);
                 if workers.needs.features || workers.needs.ring {
@@ -229,8 +234,8 @@ impl Referee {
     /// Has the mechanism vote and pay and nature mark the vote, and tells those who should know.
     fn settle_round(&mut self, batch: &RoundBatch, index: usize) -> Result<()> {
         let Self { workers, mechanism, reports, .. } = self;
-        let ((seating, deal, rows), layout) =
-            (&self.in_flight[index], self.layouts.of(batch.terms.format));
+        let ((deal, rows), layout) = (&self.in_flight[index], self.layouts.of(batch.terms.format));
+        let seating = self.seatings.recall(index, mechanism.roster().at_work(batch.pair.as_ref()));
         self.matrix.read_reports(*rows, layout, seating, reports);
         let submission = Submission { layout, seating, reports, model_labels: deal.model_labels() };
 

@@ -1,7 +1,8 @@
 //! The requester's work in one group: she assigns tasks, votes, scores and pays.
 
 use super::{
-    Assigner, Defender, Design, GoldSource, Groups, Payroll, Plurality, Roster, ScoreDetail, Scorer,
+    Assigner, Defender, Design, GoldSource, Groups, Payroll, Plurality, Roster, ScoreDetail,
+    Scorer, Seatings,
 };
 use crate::Result;
 use crate::defence::{Dismissal, ScreeningRecord};
@@ -81,7 +82,12 @@ impl GroupMechanism {
     /// Assigns the next round's tasks, by seating a pair or else everyone.
     #[inline]
     pub fn assign(&mut self, pair: Option<&[u32; 2]>, seating: &mut Seating) {
-        self.assigner.seat(pair.map_or(self.roster.present(), |pair| pair), seating);
+        self.assigner.seat(self.roster.at_work(pair), seating);
+    }
+
+    /// Makes `seatings` ready for the next `rounds` rounds, which have `seats` seats in all.
+    pub fn prepare(&self, seatings: &mut Seatings, rounds: usize, seats: usize) {
+        self.assigner.prepare(seatings, rounds, seats);
     }
 
     /// Votes, scores and pays. The totals leave out what only nature knows.

@@ -30,6 +30,7 @@ mod vote;
 
 use agreement_scorer::AgreementScorer;
 use assigner::Assigner;
+pub(crate) use assigner::{MAX_KEPT_SEATS, Seatings};
 
 pub use by_hand::{Mechanism, Settlement};
 use defender::Defender;

@@ -48,6 +48,12 @@ impl Roster {
         &self.present
     }
 
+    /// The pair, or everyone present if there is none.
+    #[inline]
+    pub fn at_work<'a>(&'a self, pair: Option<&'a [u32; 2]>) -> &'a [u32] {
+        pair.map_or(&self.present, |pair| pair)
+    }
+
     /// A member's place among those present; none if it is not.
     #[inline]
     pub fn place_of(&self, member: u32) -> Option<usize> {
