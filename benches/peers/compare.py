@@ -141,6 +141,7 @@ def games() -> list[Game]:
         plain_game(100),
         plain_game(10_000),
         Game("`paper.toml`", (), scenario="paper", baseline=speed),
+        Game("`mixed.toml`, two replications", ("replications=2",), scenario="mixed", baseline=speed),
         four_labels(),
         Game("`adaptive` workers", (*size(100, 1.8e7), "workers.rational.policy=adaptive"), peers=adaptive, slack=0.01),
         new("10,000 individuals, 20,000 rounds", (*size(10_000, 6e8), drawn), baseline=clones),
@@ -152,6 +153,7 @@ def games() -> list[Game]:
         hundred_thousand,
         Game("1,000,000 workers, 100 rounds", size(1_000_000, 3e8), baseline=replace(hundred_thousand, name="100,000")),
         on_two_threads(Game("100,000 workers, 500 rounds", size(100_000, 1.5e8))),
+        on_two_threads(Game("100,000 workers, 2,000 rounds", size(100_000, 6e8))),
         on_two_threads(Game("Two replications", (*size(100, 1.8e8), "replications=2"))),
     ]
 
