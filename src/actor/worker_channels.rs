@@ -4,6 +4,7 @@ use std::hint::black_box;
 use std::ops::Range;
 use std::sync::Arc;
 
+use tokio::runtime::{Handle, RuntimeFlavor};
 use tokio::sync::mpsc;
 use tokio::task::{JoinHandle, yield_now};
 
@@ -49,6 +50,7 @@ pub(super) struct WorkerChannels {
     /// From all the group's workers. It stays open for as long as the referee lives.
     replies: mpsc::Receiver<Box<WorkerMessage>>,
     arrivals: Vec<Box<WorkerMessage>>,
+    is_multi_threaded: bool,
 }
 
 impl WorkerChannels {
@@ -72,6 +74,7 @@ impl WorkerChannels {
             whole_crowd: Vec::new(),
             replies,
             arrivals: Vec::new(),
+            is_multi_threaded: Handle::current().runtime_flavor() == RuntimeFlavor::MultiThread,
         };
         channels.spawn_arrivals(0, roster).await.map(|()| channels)
     }
@@ -228,6 +231,11 @@ impl WorkerChannels {
     async fn collect(&mut self, mut away: usize, exchange: &mut Exchange<'_>) -> Result<()> {
         let mut failure: Option<(usize, Box<Error>)> = None;
         while away > 0 {
+            // On several threads tokio runs a woken task next, so a referee that was already
+            // waiting would run once for each reply.
+            if self.is_multi_threaded {
+                yield_now().await;
+            }
             match self.replies.recv_many(&mut self.arrivals, away).await {
                 0 => return Err(Error::Interrupted),
                 arrived => away -= arrived,
