@@ -123,6 +123,14 @@ def four_labels() -> Game:
     return Game("Four labels and hard tasks", (*size(100, 6e7), *world), peers={"Numba": numba})
 
 
+def large_crowd(workers: int, rounds: int) -> Game:
+    return Game(f"{workers:,} workers, {rounds:,} rounds", size(workers, workers * rounds * LABELS_PER_TASK))
+
+
+def million_workers(rounds: int) -> Game:
+    return replace(large_crowd(1_000_000, rounds), baseline=replace(large_crowd(100_000, rounds), name="100,000 workers"))
+
+
 def on_two_threads(game: Game) -> Game:
     return replace(game, name=f"{game.name}, two threads", threads=2, baseline=replace(game, name="one thread"))
 
@@ -136,7 +144,6 @@ def games() -> list[Game]:
     speed = Game("`speed.toml`", size(100, 1.8e8))
     new = partial(Game, is_released=False, baseline=speed)
     clones = Game("as many clones", size(10_000, 6e8))
-    hundred_thousand = Game("100,000 workers, 100 rounds", size(100_000, 3e7))
     return [
         plain_game(100),
         plain_game(10_000),
@@ -150,10 +157,11 @@ def games() -> list[Game]:
         new("`floored` pay", (*size(100, 1.8e8), "payment.scheme=floored")),
         new("`tournament` pay", (*size(100, 1.8e8), "payment.scheme=tournament")),
         new("`robust`, the weighted vote and screening", defences),
-        hundred_thousand,
-        Game("1,000,000 workers, 100 rounds", size(1_000_000, 3e8), baseline=replace(hundred_thousand, name="100,000")),
-        on_two_threads(Game("100,000 workers, 500 rounds", size(100_000, 1.5e8))),
-        on_two_threads(Game("100,000 workers, 2,000 rounds", size(100_000, 6e8))),
+        large_crowd(100_000, 100),
+        million_workers(rounds=100),
+        million_workers(rounds=500),
+        on_two_threads(large_crowd(100_000, 500)),
+        on_two_threads(large_crowd(100_000, 2_000)),
         on_two_threads(Game("Two replications", (*size(100, 1.8e8), "replications=2"))),
     ]
 
