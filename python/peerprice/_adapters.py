@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import difflib
 import inspect
 import json
 import math
@@ -11,6 +12,7 @@ import tomllib
 from collections.abc import Callable, Mapping
 from numbers import Real
 from random import Random
+from types import CodeType
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from ._defences import Screen, Vote
@@ -23,10 +25,23 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
+def names_in(member: object) -> set[str]:
+    """The attributes and globals that a method's code mentions."""
+    function = getattr(member, "__func__", None) or getattr(member, "fget", member)
+    if inspect.isfunction(function):
+        function = inspect.unwrap(function)
+    code = getattr(function, "__code__", function)
+    if not isinstance(code, CodeType):
+        return set()
+    return set(code.co_names).union(*map(names_in, code.co_consts))
+
+
 class Adapter:
     base: ClassVar[type]
     required: ClassVar[list[list[str]]]
     """A class must define one method of each list."""
+    aliases: ClassVar[dict[str, str]] = {}
+    """What a user who knows another base class may write, with this one's name for it."""
 
     def __init__(self, instance: Any) -> None:
         if fault := self.find_fault(type(instance)):
@@ -37,9 +52,29 @@ class Adapter:
     def find_fault(cls, kind: type) -> str | None:
         if not issubclass(kind, cls.base):
             return f"`{kind.__name__}` must be a subclass of peerprice.{cls.base.__name__}"
+        if fault := cls.find_misnomer(kind):
+            return fault
         for names in cls.required:
             if not any(cls.defines(kind, name) for name in names):
                 return f"`{kind.__name__}` must define `{'` or `'.join(names)}`"
+        return None
+
+    @classmethod
+    def find_misnomer(cls, kind: type) -> str | None:
+        """A name that nothing uses, and that is nearly one which the class leaves as it was."""
+        known = [name for name in dir(cls.base) if not name.startswith("_")]
+        left = [name for name in known if not cls.defines(kind, name)]
+        own = [vars(parent) for parent in kind.__mro__ if parent not in cls.base.__mro__]
+        used = {name for members in own for member in members.values() for name in names_in(member)}
+        for name in (name for members in own for name in members):
+            if name.startswith("_") or name in known or name in used:
+                continue
+            meant = difflib.get_close_matches(cls.aliases.get(name, name).lower(), left, 1, 0.8)
+            if meant and callable(getattr(kind, name)) == callable(getattr(cls.base, meant[0])):
+                return (
+                    f"`{kind.__name__}` defines `{name}`, which a {cls.base.__name__} is never "
+                    f"asked for; rename it to `{meant[0]}`, or to `_{name}` if it is a helper"
+                )
         return None
 
     @classmethod
@@ -73,6 +108,7 @@ class Adapter:
 class PolicyAdapter(Adapter):
     base = Policy
     required: ClassVar = [["effort", "efforts"]]
+    aliases: ClassVar = {"join": "start"}
 
     def start(self, text: str) -> None:
         briefing = as_briefing(text)
@@ -91,6 +127,7 @@ class PolicyAdapter(Adapter):
 class RingAdapter(Adapter):
     base = Ring
     required: ClassVar = [["efforts"]]
+    aliases: ClassVar = {"start": "join", "market_changed": "join"}
 
     def __init__(self, instance: Any) -> None:
         super().__init__(instance)

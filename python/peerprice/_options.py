@@ -56,6 +56,7 @@ class PlayOptions(ProgramOptions, total=False):
     out: Path | None
     force: bool
     fresh: bool
+    resume: bool
     block_rounds: int | None
 
 

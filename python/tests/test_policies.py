@@ -169,3 +169,24 @@ def test_a_learner_explores_and_shows_its_beliefs() -> None:
     assert rounds.phase.tolist() == ["explore"] * 20 + ["exploit"] * 20
     # Ten rounds of 100 tasks, each with three pairs.
     assert (rounds.bonus_0.iloc[-1], rounds.samples_0.iloc[-1]) == (0.6, 3000)
+
+
+def test_a_redefined_class_is_played_again(tmp_path):
+    def accuracies(shirks_from, **options):
+        class Mine(pp.Policy):
+            def effort(self, offer, task, rng):
+                return offer.bonus < shirks_from
+
+        sweep = pp.sweep(
+            pp.example("agreement"),
+            set={"rounds": 20, "replications": 2, "workers.rational.policy": "mine"},
+            vary={"requester.learner.bonus": [0.2, 1.5]},
+            policies={"mine": Mine},
+            out=tmp_path / "out",
+            **options,
+        )
+        return list(sweep.points.vote_accuracy > 0.8)
+
+    assert accuracies(2) == [True, True]
+    assert accuracies(1) == [True, False]
+    assert accuracies(2, resume=True) == [True, False]

@@ -112,3 +112,26 @@ def test_a_choice_that_would_be_lost_is_refused(
     broken = type("Broken", (Copying,), {method: lambda _, tasks, rng: code(tasks[0][0])})
     with pytest.raises(pp.RunError, match=f"the ring of workers.*{cure}"):
         pp.run(market("own"), policies={"own": broken})
+
+
+@pytest.mark.parametrize(
+    ("name", "meant"), [("report", "reports"), ("start", "join"), ("Leave", "leave")]
+)
+def test_a_misnamed_method_is_refused(name, meant):
+    methods = {"efforts": lambda self, tasks, rng: None, name: lambda self, *_: None}
+    ring = type("Mine", (pp.Ring,), methods)
+    with pytest.raises(pp.InputError, match=f"`{name}`.*`{meant}`"):
+        pp.run(pp.example("agreement"), policies={"mine": ring})
+
+
+def test_a_helper_that_is_used_may_have_any_name():
+    class Mine(pp.Ring):
+        def start(self, holders):
+            holders[0].effort = True
+
+        def efforts(self, tasks, rng):
+            [self.start(holders) for holders in tasks]
+
+    settings = {"rounds": 5, "workers.rational.policy": "mine"}
+    run = pp.run(pp.example("agreement"), set=settings, policies={"mine": Mine})
+    assert run.workers.high_effort.sum() > 0

@@ -2,9 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::World;
 use super::message::RoundBatch;
-use crate::game::{Phase, StageCrowd, Totals};
+use crate::game::{Objective, Phase, Totals};
 
 /// How many evenly spaced rounds are kept, besides the first few powers of two.
 const CHECKPOINTS: u64 = 200;
@@ -21,8 +20,10 @@ pub(crate) struct Checkpoint {
     pub exploration_rounds: u64,
     pub regret: f64,
     pub totals: Totals,
-    /// None in a released journal.
-    pub regret_as_played: Option<f64>,
+    pub regret_as_played: f64,
+    /// The sum of the rounds' realised utilities; none once pairs have explored, whose few tasks
+    /// cannot stand for a round.
+    pub utility: Option<f64>,
 }
 
 impl Checkpoint {
@@ -31,8 +32,8 @@ impl Checkpoint {
         self.bonuses[1] = other.bonuses[1];
         self.offered[1] = other.offered[1];
         self.regret += other.regret;
-        self.regret_as_played =
-            self.regret_as_played.zip(other.regret_as_played).map(|(one, other)| one + other);
+        self.regret_as_played += other.regret_as_played;
+        self.utility = self.utility.zip(other.utility).map(|(one, other)| one + other);
         self.totals += other.totals;
         self
     }
@@ -41,7 +42,8 @@ impl Checkpoint {
 pub(super) struct Ledger {
     group: usize,
     /// The group's share of the labels when everyone works.
-    share: f64,
+    pub share: f64,
+    objective: Objective,
     last_round: u64,
     next_checkpoint: u64,
     now: Checkpoint,
@@ -49,7 +51,7 @@ pub(super) struct Ledger {
 }
 
 impl Ledger {
-    pub fn new(world: &World, group: usize, last_round: u64) -> Self {
+    pub fn new(group: usize, share: f64, objective: Objective, last_round: u64) -> Self {
         let now = Checkpoint {
             round: 0,
             phase: Phase::Exploit,
@@ -57,15 +59,20 @@ impl Ledger {
             offered: [0.0; 2],
             exploration_rounds: 0,
             regret: 0.0,
-            regret_as_played: Some(0.0),
+            regret_as_played: 0.0,
+            utility: Some(0.0),
             totals: Totals::default(),
         };
-        let share = share_of(&world.turnover.stages[0], group);
-        Self { group, share, last_round, next_checkpoint: 1, now, checkpoints: Vec::new() }
-    }
 
-    pub fn enter_stage(&mut self, crowd: &StageCrowd) {
-        self.share = share_of(crowd, self.group);
+        Self {
+            group,
+            share,
+            objective,
+            last_round,
+            next_checkpoint: 1,
+            now,
+            checkpoints: Vec::new(),
+        }
     }
 
     pub fn totals(&self) -> Totals {
@@ -90,8 +97,9 @@ impl Ledger {
         now.exploration_rounds += u64::from(now.phase == Phase::Explore);
         let share = if batch.pair.is_some() { 0.5 } else { self.share };
         now.regret += batch.solved.regret * share;
-        now.regret_as_played =
-            now.regret_as_played.map(|sum| sum + batch.solved.regret_as_played * share);
+        now.regret_as_played += batch.solved.regret_as_played * share;
+        now.utility = (now.utility.filter(|_| batch.pair.is_none()))
+            .map(|sum| sum + self.objective.realised(&totals) * share);
         now.totals += totals;
         if now.round == self.next_checkpoint {
             let step = self.last_round.div_ceil(CHECKPOINTS);
@@ -100,8 +108,4 @@ impl Ledger {
             self.checkpoints.push(*now);
         }
     }
-}
-
-fn share_of(StageCrowd { group_sizes, .. }: &StageCrowd, group: usize) -> f64 {
-    group_sizes[group] as f64 / (group_sizes[0] + group_sizes[1]) as f64
 }

@@ -78,7 +78,12 @@ impl Referee {
             layouts: mechanism.layouts(),
             dealer: Dealer::new(replication.stream_seed(), group, rules, workers.needs.features),
             marker: Marker::new(rules.labels(), world.most_kinds()),
-            ledger: Ledger::new(world, group, replication.last_round),
+            ledger: Ledger::new(
+                group,
+                groups.share(group, 0),
+                rules.objective(),
+                replication.last_round,
+            ),
             pay_tally: PayTally::default(),
             matrix: LabelMatrix::new(rules.kernel),
             in_flight: Vec::new(),
@@ -110,7 +115,7 @@ impl Referee {
         }
         // The largest lists go before the results are made, which lowers the peak of memory.
         drop((self.in_flight, self.seatings, self.matrix));
-        let records = self.workers.stop(self.mechanism.roster()).await?;
+        let records = self.workers.stop(&mut self.mechanism).await?;
         let workers = records.into_iter().enumerate().map(|(member, work)| {
             let payment = self.mechanism.total_payment(member, work.tasks);
             (
@@ -134,8 +139,8 @@ impl Referee {
         let crowd = &world.turnover.stages[self.stage];
         self.mechanism.enter_stage(crowd, &self.groups);
         self.layouts = self.mechanism.layouts();
-        self.ledger.enter_stage(crowd);
-        self.workers.enter_stage(self.stage, self.mechanism.roster()).await?;
+        self.ledger.share = self.groups.share(self.group, self.stage);
+        self.workers.enter_stage(self.stage, &mut self.mechanism).await?;
         self.dealer.enter_stage(world.stage(self.stage).rules(), self.workers.needs.features);
         Ok(())
     }
@@ -266,6 +271,7 @@ impl Referee {
         if workers.needs.payments {
             for (seat, member) in seating.seated() {
                 if workers.members[member].needs.payments {
+                    workers.members[member].last_tasks = layout.positions() as u16;
                     mechanism.tell_payments(
                         layout,
                         (seat, member),

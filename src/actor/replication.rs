@@ -82,7 +82,8 @@ impl Replication {
     }
 
     pub fn groups(&self) -> Groups {
-        Groups::draw(self.stream_seed(), &self.world.turnover, &self.pinned)
+        let fewest = self.design().smallest_group();
+        Groups::draw(self.stream_seed(), &self.world.turnover, &self.pinned, fewest)
     }
 
     /// Sends events on, and waits if the reader is behind.

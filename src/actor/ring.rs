@@ -63,7 +63,7 @@ pub(super) struct RingActor {
     coins: [Coins; 2],
     briefings: BTreeMap<u32, Briefing>,
     stage: Option<usize>,
-    payments: BTreeMap<u32, Vec<(Task, f64)>>,
+    payments: BTreeMap<u32, Vec<Vec<(Task, f64)>>>,
     /// The holdings under discussion, by round and then task. Empty until the efforts are chosen.
     slots: Vec<Slot>,
     /// The round being discussed.
@@ -95,7 +95,7 @@ impl RingActor {
         while let Some(message) = messages.recv().await {
             let stage = match message {
                 RingMessage::Paid { worker, payments } => {
-                    self.payments.insert(worker, payments);
+                    self.payments.entry(worker).or_default().push(payments);
                     continue;
                 }
                 RingMessage::Confer { statement, reply } => {
@@ -198,7 +198,7 @@ impl RingActor {
     fn pass_on_payments(&mut self) {
         for (worker, payments) in std::mem::take(&mut self.payments) {
             if self.briefings.contains_key(&worker) {
-                self.policy().paid(worker, &payments);
+                payments.iter().for_each(|payments| self.policy().paid(worker, payments));
             }
         }
     }

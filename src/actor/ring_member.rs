@@ -90,8 +90,11 @@ impl RingMember {
         let WorkerMessage { schedule, attends, buffer, task_keys, .. } = message;
         (self.statement.worker, self.statement.stage) = (context.worker, stage);
         self.statement.holdings.clear();
-        self.attempts.clear();
-        self.shown.clear();
+        // Its last tasks are kept until it has new ones, since a period's bonus may yet fall on them.
+        if !attends.is_empty() {
+            self.attempts.clear();
+            self.shown.clear();
+        }
         let mut attempts = Vec::new();
         for batch in attended(schedule, attends) {
             let (tasks, stake) =

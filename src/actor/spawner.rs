@@ -26,6 +26,8 @@ pub(super) struct Member {
     pub needs: MemberNeeds,
     /// Whether its own policy asks for the shared signal, which its role does not show.
     asks_for_signal: bool,
+    /// How many tasks its policy last had, if that wants its pay.
+    pub last_tasks: u16,
     /// The worker's span, if its tasks are to be traced.
     pub span: Option<Box<Span>>,
 }
@@ -91,8 +93,12 @@ impl Spawner {
         let span = info_span!("worker", id);
         let events = self.replication.watch.covers(id, self.group);
         let needs = MemberNeeds { events, ..MemberNeeds::default() };
-        let mut member =
-            Member { needs, asks_for_signal: false, span: events.then(|| Box::new(span.clone())) };
+        let mut member = Member {
+            needs,
+            asks_for_signal: false,
+            last_tasks: 0,
+            span: events.then(|| Box::new(span.clone())),
+        };
         let policy = self.policy(&mut member, id, stage)?;
         let (to_worker, inbox) = oneshot::channel();
         let worker = Worker::new(id, stage, policy, events, &self.replication)
@@ -117,6 +123,7 @@ impl Spawner {
         if world.stage(stage).parts[role].text == world.stage(stage - 1).parts[role].text {
             return Ok(None);
         }
+        member.last_tasks = 0;
         self.policy(member, id, stage).map(Some)
     }
 

@@ -66,6 +66,7 @@ impl Place {
         WorkerContext {
             stream_seed: replication.stream_seed(),
             worker,
+            stage: self.stage as usize,
             rank,
             rules: world.rules(),
             ability,

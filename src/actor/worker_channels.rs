@@ -13,7 +13,7 @@ use super::message::{Attendance, Inbox, Schedule, StageChange, WorkerMessage};
 use super::rings::RingDirectory;
 use super::spawner::{Member, MemberNeeds, Spawner};
 use super::supervisor::crashed;
-use crate::mechanism::Roster;
+use crate::mechanism::{GroupMechanism, Roster};
 use crate::nature::{LabelMatrix, WorkRecord};
 use crate::{Error, Result};
 
@@ -97,10 +97,26 @@ impl WorkerChannels {
 
     /// Stops the actors of those who have left the roster, and starts those of its newcomers. The
     /// others hear of the new stage with their next tasks.
-    pub async fn enter_stage(&mut self, stage: usize, roster: &Roster) -> Result<()> {
-        self.deliver_payments(roster).await?;
+    pub async fn enter_stage(
+        &mut self,
+        stage: usize,
+        mechanism: &mut GroupMechanism,
+    ) -> Result<()> {
+        // A leaver hears of its last round when the campaign ends, by when its period is paid. A
+        // ring hears of its members alone.
+        let waits = |member: usize, needs: MemberNeeds, mechanism: &GroupMechanism| {
+            mechanism.pays_by_period()
+                && needs.payments
+                && !needs.ring
+                && mechanism.roster().has_left(member as u32)
+        };
+        self.deliver_payments(mechanism, waits).await?;
+        let roster = mechanism.roster();
         self.needs = MemberNeeds::default();
         for member in 0..self.members.len() {
+            if waits(member, self.members[member].needs, mechanism) {
+                continue;
+            }
             if roster.has_left(member as u32) {
                 (self.inboxes[member], self.drafts[member]) = (None, None);
                 self.members[member].needs = MemberNeeds::default();
@@ -117,17 +133,39 @@ impl WorkerChannels {
         self.spawn_arrivals(stage, roster).await
     }
 
-    /// Tells the members of their last payments, which would otherwise come with their next tasks.
-    async fn deliver_payments(&mut self, roster: &Roster) -> Result<()> {
-        let unpaid = self.drafts.iter().flatten().filter(|draft| !draft.payments.is_empty());
-        self.enlisted = unpaid.map(|draft| draft.member as u32).collect();
+    /// Tells the members of all the pay that would otherwise come with their next tasks, but for
+    /// any who `waits`.
+    async fn deliver_payments(
+        &mut self,
+        mechanism: &mut GroupMechanism,
+        waits: impl Fn(usize, MemberNeeds, &GroupMechanism) -> bool,
+    ) -> Result<()> {
+        for member in 0..self.members.len() {
+            let Member { needs, last_tasks, .. } = self.members[member];
+            if waits(member, needs, mechanism) {
+                continue;
+            }
+            let bonus = mechanism.take_untold(member);
+            if !needs.payments {
+                continue;
+            }
+            let payments = &mut self.message(member).payments;
+            if bonus != 0.0 {
+                payments.resize(last_tasks.into(), 0.0);
+                payments.iter_mut().for_each(|payment| *payment += bonus / f64::from(last_tasks));
+            }
+            if !payments.is_empty() {
+                self.enlisted.push(member as u32);
+            }
+        }
         let (schedule, labels) = (&Schedule::default(), &mut LabelMatrix::default());
+        let roster = mechanism.roster();
         self.send_enlisted(&mut Exchange { schedule, batches: 0..0, roster, labels }).await
     }
 
     /// Ends the members' actors, and returns what each did.
-    pub async fn stop(mut self, roster: &Roster) -> Result<Vec<WorkRecord>> {
-        self.deliver_payments(roster).await?;
+    pub async fn stop(mut self, mechanism: &mut GroupMechanism) -> Result<Vec<WorkRecord>> {
+        self.deliver_payments(mechanism, |_, _, _| false).await?;
         let mut records = Vec::with_capacity(self.actors.len());
         let mut inboxes = self.inboxes.into_iter();
         for actor in self.actors {

@@ -120,9 +120,13 @@ impl World {
         self.all_roles().map(|(_, part)| &part.spec)
     }
 
-    /// The world with each stage's optimum, if every stage has one.
+    /// The world with each stage's optimum, if every stage has one. The closed forms know nothing
+    /// of the defences, so a market with any has none.
     pub fn solved(&self) -> Self {
         let mut solved = self.clone();
+        if self.defences.are_used() {
+            return solved;
+        }
         if let Some(optima) =
             self.stages().map(|stage| stage.market.optimum()).collect::<Option<Vec<_>>>()
         {

@@ -80,7 +80,7 @@ pub(super) struct OutArgs {
     /// The folder for the result files [default: results/NAME-HASH]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Write in a folder that holds something else; only peerprice's own files are replaced
+    /// Write in a folder that holds something else, and replace results even if they were edited
     #[arg(long)]
     pub force: bool,
     /// Print one JSON document in place of the tables
@@ -124,11 +124,14 @@ impl PlayArgs {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Speed (no effect on results)")]
+#[command(next_help_heading = "Saved work")]
 pub(super) struct SpeedArgs {
     /// Play every replication again, and reuse none that the folder has saved
     #[arg(long)]
     pub fresh: bool,
+    /// Reuse saved replications even if your own code played them; it must not have changed
+    #[arg(long, conflicts_with = "fresh")]
+    pub resume: bool,
     #[command(flatten)]
     pub threads: ThreadArgs,
     /// The most rounds in one message [default: by the size of the crowd]
@@ -141,6 +144,7 @@ impl SpeedArgs {
         self.threads
             .apply(runner)
             .fresh(self.fresh)
+            .resume(self.resume)
             .block_rounds(self.block_rounds.unwrap_or(0) as usize)
     }
 }

@@ -19,10 +19,10 @@ pub(super) struct ExampleArgs {
 pub(super) fn execute(args: &ExampleArgs) -> Result<()> {
     let describe = |example: &Example| {
         let (name, about) = (example.name(), example.about());
-        json!({ "name": name, "about": about, "text": example.text })
+        json!({ "name": name, "about": about, "text": example.text() })
     };
     match (args.name.as_deref().map(Example::find).transpose()?, args.json) {
-        (Some(example), false) => print(example.text),
+        (Some(example), false) => print(&example.text()),
         (Some(example), true) => print_json(&describe(&example)),
         (None, false) => print(&output::example::printout()),
         (None, true) => print_json(

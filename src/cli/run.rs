@@ -25,7 +25,7 @@ pub(super) fn execute(args: &RunArgs, context: &Context) -> Result<()> {
     let mut run = RunExperiment(&scenario);
     let folder = args.play.out.folder(&run.describe());
     let runner = args.play.runner(context).out(&folder);
-    args.labels.iter().try_for_each(|file| runner.check_labels_file(&scenario, file))?;
+    args.labels.iter().try_for_each(|file| runner.labels_file(&scenario, file).map(drop))?;
     let summary = with_progress(runner.clone(), |runner| runner.conduct(&mut run))?;
     args.labels.iter().try_for_each(|file| runner.write_labels(&scenario, file))?;
     print_results(&folder, args.play.out.json, || run.printout(&summary))

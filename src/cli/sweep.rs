@@ -64,6 +64,7 @@ pub(super) fn execute(args: &SweepArgs, context: &Context) -> Result<()> {
             out,
             threads: speed.threads.most,
             fresh: speed.fresh,
+            resume: speed.resume,
             allow_external: programs.allow_external,
             context,
         };

@@ -142,6 +142,11 @@ pub(crate) struct Defences {
 }
 
 impl Defences {
+    /// Whether the requester does anything but take the majority of all her workers.
+    pub fn are_used(&self) -> bool {
+        self.vote.is_some() || self.screen.is_some()
+    }
+
     /// The names of those that a user wrote.
     pub fn own_code(&self) -> impl Iterator<Item = String> {
         let vote = self.vote.iter().filter_map(|vote| vote.own_name.clone());

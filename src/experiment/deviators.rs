@@ -160,7 +160,9 @@ impl Deviators {
         let is_sealed = scenario.fixed_bonus().is_some()
             && self.are_in_one_group()
             && replication.world.own_code().is_empty()
-            && !has_other_rings;
+            && !has_other_rings
+            // Its weight in the requester's utility would depend on who leaves it.
+            && !scenario.world().turnover.has_departures();
         is_sealed.then(|| 1 - replication.groups().group_of(member))
     }
 

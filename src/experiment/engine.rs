@@ -1,6 +1,5 @@
 //! Shares replications out among threads.
 
-use std::collections::BTreeSet;
 use std::fmt;
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -12,7 +11,6 @@ use tokio_util::sync::CancellationToken;
 use tracing::{Dispatch, Span, dispatcher};
 
 use super::memory::room_for;
-use super::reuse::ReuseCheck;
 use super::{Entry, Journal};
 use crate::actor::{Replication, ReplicationResult, Watch, World, play};
 use crate::error::IoContext;
@@ -122,17 +120,11 @@ pub(crate) struct Engine<'a> {
     /// How many replications fit in memory at once.
     room: usize,
     counter: Arc<ProgressCounter>,
-    pub reuse: ReuseCheck,
 }
 
 impl<'a> Engine<'a> {
-    pub fn new(
-        options: &'a Options,
-        journal: &'a Journal,
-        room: usize,
-        own_code: BTreeSet<String>,
-    ) -> Self {
-        Self { options, journal, room, counter: Arc::default(), reuse: ReuseCheck::new(own_code) }
+    pub fn new(options: &'a Options, journal: &'a Journal, room: usize) -> Self {
+        Self { options, journal, room, counter: Arc::default() }
     }
 
     /// Announces rounds that are about to be asked for, whether or not the journal has them.
@@ -149,42 +141,29 @@ impl<'a> Engine<'a> {
     ) -> Result<()> {
         self.complete_series(jobs, |entry, job| {
             let (replication, digest) = prepare(entry, job)?;
-            let own_code = replication.world.own_code();
-            Ok((own_code, move |player: Player| (player.play)(replication).map(digest)))
+            Ok(move |player: Player| (player.play)(replication).map(digest))
         })
     }
 
-    /// The same for jobs that play any number of campaigns in turn. `prepare` gives the users'
-    /// code that a job may run, and the function that plays it.
+    /// The same for jobs that play any number of campaigns in turn. `prepare` gives the function
+    /// that plays one.
     pub(super) fn complete_series<J: Send, R: Serialize, F: FnOnce(Player) -> Result<R>>(
         &self,
         jobs: impl Iterator<Item = (Entry, u64, J)> + Clone + Send,
-        prepare: impl Fn(Entry, J) -> Result<(BTreeSet<String>, F)> + Sync,
+        prepare: impl Fn(Entry, J) -> Result<F> + Sync,
     ) -> Result<()> {
         let threads = self.options.threads();
-        let play_to_record = |series: F, reports_progress: bool, threads, stop: &_| {
-            let reporter = reports_progress.then(|| Arc::new(self.reporter()));
+        let play_to_record = |series: F, threads, stop: &_| {
+            let reporter = Arc::new(self.reporter());
             let play = &|mut replication: Replication| {
-                replication.on_rounds = reporter.clone().map(|reporter| reporter as _);
+                replication.on_rounds = Some(reporter.clone());
                 replication.block_rounds =
                     replication.world.block_rounds(self.options.block_rounds, replication.watch);
                 let threads = threads_for(&replication.world, threads);
                 play(replication, threads, stop)
             };
-            series(Player { play, skip: &|rounds| reporter.iter().for_each(|done| done(rounds)) })
+            series(Player { play, skip: &*reporter })
         };
-        // Before anything is added, so that a journal never holds the work of two versions.
-        for (entry, _, job) in jobs.clone().filter(|job| self.journal.inherits(job.0)) {
-            if self.reuse.is_complete() {
-                break;
-            }
-            let (own_code, series) = prepare(entry, job)?;
-            self.reuse.check(own_code, || {
-                self.journal
-                    .agrees(entry, &play_to_record(series, false, threads, &self.options.cancel)?)
-            })?;
-        }
-
         let missing = jobs.clone().filter(|job| !self.journal.contains(job.0));
         let lanes = missing.take(threads.min(self.room)).count().max(1);
         let (jobs, stop) = (Mutex::new(jobs), self.options.cancel.child_token());
@@ -195,9 +174,9 @@ impl<'a> Engine<'a> {
                 self.reporter()(rounds);
                 return Ok(());
             }
-            let (_, series) = prepare(entry, job)?;
+            let series = prepare(entry, job)?;
             self.journal
-                .put(entry, &play_to_record(series, true, (threads / lanes).min(self.room), &stop)?)
+                .put(entry, &play_to_record(series, (threads / lanes).min(self.room), &stop)?)
         };
         let lane = || {
             let mut jobs = std::iter::from_fn(next_job);

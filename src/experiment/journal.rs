@@ -5,13 +5,11 @@
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
-use std::iter::zip;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde_json::Value;
 use tempfile::SpooledTempFile;
 
 use crate::Result;
@@ -37,8 +35,6 @@ pub(crate) struct Journal {
     path: PathBuf,
     /// How many replications it held when it was opened.
     pub inherited: usize,
-    /// Where they end.
-    inherited_bytes: u64,
     file: Mutex<JournalFile>,
 }
 
@@ -64,12 +60,7 @@ impl Journal {
             offsets: Vec::new(),
             end: 0,
         };
-        Self {
-            path: std::env::temp_dir(),
-            inherited: 0,
-            inherited_bytes: 0,
-            file: Mutex::new(file),
-        }
+        Self { path: std::env::temp_dir(), inherited: 0, file: Mutex::new(file) }
     }
 
     /// Opens a journal to add to it, and creates it if need be.
@@ -100,7 +91,7 @@ impl Journal {
         Ok(Self {
             path: path.to_owned(),
             inherited: offsets.len(),
-            inherited_bytes: end,
+
             file: Mutex::new(JournalFile { medium: Box::new(reader.into_inner()), offsets, end }),
         })
     }
@@ -109,20 +100,8 @@ impl Journal {
         self.file().find(entry).is_ok()
     }
 
-    /// Whether an earlier process saved this replication.
-    pub fn inherits(&self, entry: Entry) -> bool {
-        let file = self.file();
-        file.find(entry).is_ok_and(|index| file.offsets[index].1 < self.inherited_bytes)
-    }
-
     pub fn entries(&self) -> Vec<Entry> {
         self.file().offsets.iter().map(|(entry, _)| *entry).collect()
-    }
-
-    /// Whether `record` says all that the saved one does.
-    pub fn agrees(&self, entry: Entry, record: &impl Serialize) -> Result<bool> {
-        let record = serde_json::to_value(record).cannot("compare with", &self.path)?;
-        Ok(is_part_of(&self.get(entry)?, &record))
     }
 
     pub fn put(&self, entry: Entry, record: &impl Serialize) -> Result<()> {
@@ -183,25 +162,6 @@ impl JournalFile {
     }
 }
 
-/// A later release may add fields, reword its assumptions and round its closed forms differently.
-fn is_part_of(saved: &Value, now: &Value) -> bool {
-    let all_agree = |saved: Vec<&Value>, now: &[Value]| {
-        saved.len() == now.len() && zip(saved, now).all(|(saved, now)| is_part_of(saved, now))
-    };
-    match (saved, now) {
-        (Value::Array(saved), Value::Array(now)) => all_agree(saved.iter().collect(), now),
-        // A released journal names each of a worker's totals.
-        (Value::Object(fields), Value::Array(now)) => all_agree(fields.values().collect(), now),
-        (Value::Object(fields), _) => fields.iter().all(|(name, field)| {
-            matches!(&**name, "optimum" | "assumptions") || is_part_of(field, &now[name])
-        }),
-        _ => match saved.as_f64().zip(now.as_f64()) {
-            Some((saved, now)) => (saved - now).abs() <= 1e-11 * saved.abs().max(1.0),
-            None => saved == now,
-        },
-    }
-}
-
 fn parse(line: &[u8]) -> Option<(Entry, &[u8])> {
     let mut fields = line.splitn(5, |&byte| byte == b' ');
     let mut number = |radix| u32::from_str_radix(str::from_utf8(fields.next()?).ok()?, radix).ok();
@@ -237,19 +197,6 @@ mod tests {
                 (0..3).all(|number| journal.get::<[u32; 3]>(entry(number)).unwrap() == [number; 3])
             );
         }
-    }
-
-    #[test]
-    fn a_workers_totals_agree_whether_they_are_named_or_listed() {
-        let named = r#"{"group":1,"work":{"tasks":9,"high_effort":4,"correct":7,"cost":0.5},"payment":2.5}"#;
-        let (journal, entry) = (Journal::temporary(), Entry::default());
-        journal.put(entry, &serde_json::from_str::<Value>(named).unwrap()).unwrap();
-        let mut totals: crate::actor::WorkerTotals = journal.get(entry).unwrap();
-        let listed = serde_json::to_string(&totals).unwrap();
-        assert_eq!(listed, "[1,[9,4,7,0.5],2.5]");
-        assert!(journal.agrees(entry, &totals).unwrap());
-        totals.work.correct = 4;
-        assert!(!journal.agrees(entry, &totals).unwrap());
     }
 
     #[test]

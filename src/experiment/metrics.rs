@@ -4,7 +4,6 @@ use serde::{Deserialize, Serialize};
 
 use super::Estimate;
 use crate::actor::{Checkpoint, ReplicationResult, WorkerTotals, World};
-use crate::theory::Optimum;
 
 /// The values that a metric can take, which its interval must not leave.
 #[derive(Clone, Copy)]
@@ -97,8 +96,9 @@ metrics! {
     /// The regret with each round valued at the strategies really played in it, which in an
     /// exploration round need not be those that `U` assumes.
     regret_as_played: Option<T> = Real,
-    /// The regret as played, but against the best bonus for the same crowd playing `bne`, a
-    /// benchmark that cheating cannot lower. A `behavioral` worker keeps its accuracy there.
+    /// The regret as played, but against the best bonus for the same crowd playing `bne` with no
+    /// defences, a benchmark that cheating cannot lower. A `behavioral` worker keeps its accuracy
+    /// there. With defences, each round counts at its realised utility.
     loss_against_honest: Option<T> = Real,
     /// What the requester pays for one task: its labels' base pay and bonuses, and any gold label.
     /// None if it comes from a sweep or an evolution that an earlier version saved.
@@ -118,11 +118,20 @@ metrics! {
     label_accuracy: Option<T> = Share,
 }
 
+impl Metrics<Estimate> {
+    /// The figures of a market that was not played.
+    pub(super) fn unknown() -> Self {
+        let is_required = Self::default().into_row();
+        let unknown = Estimate { mean: f64::NAN, ..Estimate::default() };
+        Self::from_row(is_required.map(|required| required.and(Some(unknown))))
+    }
+}
+
 impl Metrics<f64> {
     /// The figures up to a checkpoint, with the bonus of that round as the final one.
     pub(crate) fn at(checkpoint: &Checkpoint, world: &World) -> Self {
         let totals = &checkpoint.totals;
-        let metrics = Self {
+        Self {
             regret: world.optimum.map(|_| checkpoint.regret),
             realised_utility: world.rules().objective().realised(totals),
             final_bonus: checkpoint.bonuses[0].midpoint(checkpoint.bonuses[1]),
@@ -132,42 +141,31 @@ impl Metrics<f64> {
             vote_accuracy: totals.right_votes as f64 / totals.tasks as f64,
             mean_score: totals.score / totals.scored_labels as f64,
             negative_pay_rate: totals.negative_payments as f64 / totals.labels as f64,
-            regret_as_played: world.optimum.and(checkpoint.regret_as_played),
-            loss_against_honest: None,
+            regret_as_played: world.optimum.map(|_| checkpoint.regret_as_played),
+            loss_against_honest: loss_against_honest(checkpoint, world),
             spend_per_task: Some(world.rules().spend_per_task(
                 totals.labels as f64 / totals.tasks as f64,
                 totals.bonus_paid / totals.labels as f64,
                 totals.gold_labels as f64 / totals.tasks as f64,
             )),
-        };
-        metrics.completed(world, world.optimum, checkpoint.round)
-    }
-
-    /// Fills in what follows from the rest after so many `rounds`. A released journal lacks it.
-    pub(super) fn completed(
-        mut self,
-        world: &World,
-        optimum: Option<Optimum>,
-        rounds: u64,
-    ) -> Self {
-        if self.regret_as_played.is_none() && world.explores_as_it_exploits {
-            self.regret_as_played = self.regret;
         }
-        self.loss_against_honest = self.loss_against_honest.or_else(|| {
-            let regret = self.regret_as_played?;
-            let lead = |(stage, rounds): (&World, u64)| {
-                // A sweep's journal has only the first stage's optimum.
-                let optimum = if world.later_stages.is_empty() {
-                    optimum
-                } else {
-                    stage.optimum.or_else(|| stage.market.optimum())
-                };
-                Some(rounds as f64 * stage.market.lead_of_honest_crowd(optimum?)?)
-            };
-            Some(regret + world.stages_within(rounds).map(lead).sum::<Option<f64>>()?)
-        });
-        self
     }
+}
+
+fn loss_against_honest(checkpoint: &Checkpoint, world: &World) -> Option<f64> {
+    let over_rounds = |utility: fn(&World) -> Option<f64>| -> Option<f64> {
+        let stages = world.stages_within(checkpoint.round);
+        stages.map(|(stage, rounds)| Some(rounds as f64 * utility(stage)?)).sum()
+    };
+    if world.defences.are_used() {
+        let realised = checkpoint.utility?;
+        return Some(over_rounds(|stage| Some(stage.market.honest_optimum()?.utility))? - realised);
+    }
+    let lead = over_rounds(|stage| {
+        let best = stage.optimum?.utility;
+        Some(stage.market.honest_optimum()?.utility - best)
+    });
+    Some(checkpoint.regret_as_played + lead?)
 }
 
 /// One replication in figures.

@@ -18,7 +18,6 @@ mod machine;
 mod memory;
 mod metrics;
 mod replay;
-mod reuse;
 mod rule_check;
 mod run;
 mod screening;

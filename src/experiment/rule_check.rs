@@ -4,7 +4,6 @@
 //! with the closed form's. A rule that learns only approaches its closed form, so a gap leads to
 //! longer campaigns, and is an error only if it is then both certain and no longer closing.
 
-use std::collections::BTreeSet;
 use std::iter::zip;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
@@ -87,7 +86,7 @@ fn mean_scores(trial: &Scenario, rounds: u64, options: &Options) -> Result<Vec<R
     let world = Arc::new(world);
     let entries = (0..REPLICATIONS).map(|replication| Entry { replication, ..Entry::default() });
     let jobs = entries.clone().map(|entry| (entry, rounds, ()));
-    Engine::new(&options, &journal, room, BTreeSet::new()).complete(jobs, |entry, ()| {
+    Engine::new(&options, &journal, room).complete(jobs, |entry, ()| {
         let mut replication = Replication::new(&world, entry.replication.into());
         // Each group gets half of each cohort, as the closed form assumes.
         replication.pinned = zip(0..world.workers() as u32, (0..2).cycle()).collect();

@@ -12,7 +12,7 @@ use super::{
     CohortSummary, Engine, Entry, Estimate, Extremes, Individuals, Journal, Metrics, RunningStats,
     StageSummary,
 };
-use crate::actor::{Checkpoint, Replication, ReplicationResult, WorkerTotals, World};
+use crate::actor::{Checkpoint, Replication, ReplicationResult, WorkerTotals};
 use crate::defence::ScreeningRecord;
 use crate::learner::{Belief, WorkerEstimate};
 use crate::nature::VoteCounts;
@@ -73,20 +73,9 @@ pub(crate) struct RunRecord {
     pub checkpoints: Vec<Checkpoint>,
     pub beliefs: Vec<Belief>,
     pub worker_estimates: Vec<WorkerEstimate>,
-    /// None in a released journal.
-    pub votes: Option<VoteCounts>,
+    pub votes: VoteCounts,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub screening: Option<ScreeningRecord>,
-}
-
-impl RunRecord {
-    /// Works out the metrics that a released journal lacks.
-    fn complete(&mut self, world: &World) {
-        let metrics = &mut self.figures.metrics;
-        *metrics = metrics.completed(world, world.optimum, world.campaign.rounds);
-        let at_end = || Metrics::at(self.checkpoints.last()?, world).spend_per_task;
-        metrics.spend_per_task = metrics.spend_per_task.or_else(at_end);
-    }
 }
 
 /// A run whose replications are all in its journal.
@@ -111,7 +100,7 @@ impl<'a> Run<'a> {
             checkpoints: result.checkpoints,
             beliefs: result.beliefs.concat(),
             worker_estimates: result.worker_estimates,
-            votes: Some(result.votes),
+            votes: result.votes,
             screening: world.defences.screen.as_ref().map(|_| result.screening),
         };
         engine.plan(scenario.replications().into(), scenario.rounds());
@@ -134,7 +123,6 @@ impl<'a> Run<'a> {
         let mut beliefs: BTreeMap<u64, [RunningStats; 2]> = BTreeMap::new();
         for entry in entries(scenario) {
             let mut record: RunRecord = self.journal.get(entry)?;
-            record.complete(scenario.solved_world());
             tally.add(&record.figures);
             record
                 .screening

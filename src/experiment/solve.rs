@@ -183,7 +183,10 @@ impl Solution {
         }
         check_own_rule(scenario, options)?;
         find_optimum(scenario, options)?;
-        let World { market, optimum, cohort_roles, .. } = &**scenario.solved_world();
+        let World { market, optimum, cohort_roles, defences, .. } = &**scenario.solved_world();
+        // A vote changes nobody's pay.
+        let knows_pay = optimum.is_some()
+            || defences.vote.is_some() && defences.screen.is_none() && market.optimum().is_some();
         let named = scenario.cohorts().iter().map(|cohort| CohortSolution {
             name: cohort.name.clone(),
             count: cohort.count,
@@ -197,14 +200,14 @@ impl Solution {
             labels: label_values(&market.rules),
             at: None,
             cohorts: named.collect(),
-            coverage: optimum.map(|_| coverage::lone_worker(market)),
+            coverage: knows_pay.then(|| coverage::lone_worker(market)),
         };
         let Some(bonus) = bonus.or(optimum.map(|optimum| optimum.bonus)) else {
             return Ok(solution);
         };
 
         let outcome = optimum.map(|_| market.outcome(bonus));
-        let gains = optimum.map(|_| market.lone_gains(bonus));
+        let gains = knows_pay.then(|| market.lone_gains(bonus));
         let strategies = market.strategies(Terms::exploit(bonus));
         for (cohort, roles) in solution.cohorts.iter_mut().zip(cohort_roles) {
             // Those who are present hold the first roles, and an empty cohort stands for a newcomer.

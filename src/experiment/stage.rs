@@ -24,14 +24,17 @@ pub struct StageSummary {
 impl StageSummary {
     /// Empty if nothing changes.
     pub(crate) fn all(scenario: &Scenario) -> Vec<Self> {
+        if !scenario.changes() {
+            return Vec::new();
+        }
         let world = scenario.world();
         let stages = world.stages_within(scenario.rounds()).zip(&world.turnover.stages);
         let summary = |((stage, rounds), crowd): ((&World, u64), &StageCrowd)| Self {
             first_round: crowd.first_round,
             last_round: crowd.first_round + rounds - 1,
             counts: crowd.counts.clone(),
-            optimum: stage.market.optimum(),
+            optimum: (!world.defences.are_used()).then(|| stage.market.optimum()).flatten(),
         };
-        stages.filter(|_| scenario.changes()).map(summary).collect()
+        stages.map(summary).collect()
     }
 }

@@ -1,7 +1,5 @@
 //! Saving the steps of an experiment that are not replications, such as a comparison's rules.
 
-use std::collections::BTreeSet;
-
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -9,21 +7,13 @@ use super::{Engine, Entry};
 use crate::Result;
 
 impl Engine<'_> {
-    /// Takes one step for each item of `own_code`, which names the users' code that the step runs.
     /// A step that the journal holds is read, and any other is worked out and saved.
     pub(super) fn complete_steps<R: Serialize + DeserializeOwned + PartialEq>(
         &self,
-        own_code: Vec<BTreeSet<String>>,
+        steps: usize,
         work_out: impl Fn(usize) -> Result<R>,
     ) -> Result<Vec<R>> {
-        let steps = 0..own_code.len();
         let entry = |step: usize| Entry { point: step as u32, ..Entry::default() };
-        // Before anything is added, so that a journal never holds the work of two versions.
-        for (step, code) in own_code.into_iter().enumerate() {
-            if self.journal.inherits(entry(step)) {
-                self.reuse.check(code, || self.journal.agrees(entry(step), &work_out(step)?))?;
-            }
-        }
         let take = |step| {
             if let Ok(saved) = self.journal.get(entry(step)) {
                 return Ok(saved);
@@ -34,7 +24,7 @@ impl Engine<'_> {
             }
             Ok(record)
         };
-        steps.map(take).collect()
+        (0..steps).map(take).collect()
     }
 }
 

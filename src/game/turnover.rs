@@ -4,6 +4,7 @@
 //! always hold the first ones.
 
 use std::collections::BTreeMap;
+use std::iter::zip;
 use std::ops::Range;
 
 use super::group_sizes;
@@ -24,7 +25,6 @@ struct Arrival {
     cohort: usize,
     place: usize,
     stage: usize,
-    group: usize,
 }
 
 /// The crowd for a stretch of rounds, and how it differs from the one before.
@@ -35,7 +35,11 @@ pub(crate) struct StageCrowd {
     pub counts: Vec<usize>,
     pub leaving: Vec<u32>,
     pub arriving: Range<u32>,
+    /// As they are if the founders who are left are split evenly. The stage is checked and solved
+    /// for these.
     pub group_sizes: [usize; 2],
+    /// `M`, which rises if the crowd becomes too small for the earlier one.
+    pub tasks_per_worker: usize,
 }
 
 impl Turnover {
@@ -55,7 +59,7 @@ impl Turnover {
             stages,
         };
         turnover.number_workers();
-        turnover.place_arrivals();
+        turnover.size_groups();
         turnover
     }
 
@@ -73,7 +77,7 @@ impl Turnover {
                 );
                 for place in before..after {
                     later.push(self.everyone() as u32);
-                    self.arrivals.push(Arrival { cohort, place, stage, group: 0 });
+                    self.arrivals.push(Arrival { cohort, place, stage });
                 }
             }
             self.departures.extend(leaving.iter().map(|&worker| (worker, stage)));
@@ -82,30 +86,38 @@ impl Turnover {
         }
     }
 
-    /// Puts each arrival in the group that is then the smaller.
-    fn place_arrivals(&mut self) {
-        let (founders, quotas) = (self.founders(), self.founder_quotas());
-        let mut sizes = group_sizes(founders);
-        for (stage, quota) in self.stages.iter_mut().zip(quotas) {
-            sizes = [sizes[0] - quota[0], sizes[1] - quota[1]];
-            for arrival in
-                stage.leaving.iter().filter_map(|&worker| (worker as usize).checked_sub(founders))
-            {
-                sizes[self.arrivals[arrival].group] -= 1;
-            }
-            for worker in stage.arriving.clone() {
-                let group = usize::from(sizes[1] < sizes[0]);
-                self.arrivals[worker as usize - founders].group = group;
-                sizes[group] += 1;
-            }
-            stage.group_sizes = sizes;
-        }
+    fn size_groups(&mut self) {
+        let mut quotas = self.founder_quotas();
+        let mut group_of = Vec::from_iter((0..self.founders() as u32).map(|founder| {
+            let vacancies = &mut quotas[self.stages_of(founder).end];
+            let group = usize::from(vacancies[0] == 0);
+            vacancies[group] -= 1;
+            group as u8
+        }));
+        let sizes = self.place_arrivals(&mut group_of);
+        zip(&mut self.stages, sizes).for_each(|(stage, sizes)| stage.group_sizes = sizes);
     }
 
-    /// How many founders each group loses at each stage, and last how many it keeps to the end.
-    ///
-    /// The founders who are left are always split evenly. A plain random split could leave a group
-    /// too small to assign, in some replications only.
+    /// Given each founder's group, adds each arrival to the group that is then the smaller.
+    /// Returns the sizes of the groups in each stage.
+    pub fn place_arrivals(&self, group_of: &mut Vec<u8>) -> Vec<[usize; 2]> {
+        let mut sizes = group_sizes(self.founders());
+        let enter = |stage: &StageCrowd| {
+            for &worker in &stage.leaving {
+                sizes[usize::from(group_of[worker as usize])] -= 1;
+            }
+            for _ in stage.arriving.clone() {
+                let group = usize::from(sizes[1] < sizes[0]);
+                group_of.push(group as u8);
+                sizes[group] += 1;
+            }
+            sizes
+        };
+        self.stages.iter().map(enter).collect()
+    }
+
+    /// How many founders each group loses at each stage, and last how many it keeps to the end, if
+    /// those who are left are always to be split evenly.
     pub fn founder_quotas(&self) -> Vec<[usize; 2]> {
         let (founders, mut left) = (self.founders() as u32, self.founders());
         let mut quotas = Vec::new();
@@ -127,11 +139,6 @@ impl Turnover {
     /// How many workers ever take part.
     pub fn everyone(&self) -> usize {
         self.founders() + self.arrivals.len()
-    }
-
-    /// The group of each worker who comes later.
-    pub fn arrival_groups(&self) -> impl Iterator<Item = usize> {
-        self.arrivals.iter().map(|arrival| arrival.group)
     }
 
     fn arrival(&self, worker: u32) -> Option<&Arrival> {
@@ -183,8 +190,22 @@ impl Turnover {
         self.stages.iter().map(|stage| stage.counts[cohort]).max().unwrap_or(0)
     }
 
+    /// The places of a cohort that are first filled together, in their order.
+    pub fn intakes(&self, cohort: usize) -> impl Iterator<Item = Range<usize>> + Clone {
+        let intakes = self.stages.iter().scan(0, move |filled, stage| {
+            let first = *filled;
+            *filled = first.max(stage.counts[cohort]);
+            Some(first..*filled)
+        });
+        intakes.filter(|places| !places.is_empty())
+    }
+
     /// Whether anyone comes or goes.
     pub fn has_movement(&self) -> bool {
-        !self.arrivals.is_empty() || !self.departures.is_empty()
+        !self.arrivals.is_empty() || self.has_departures()
+    }
+
+    pub fn has_departures(&self) -> bool {
+        !self.departures.is_empty()
     }
 }

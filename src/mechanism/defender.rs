@@ -15,21 +15,16 @@ pub(super) struct Defender {
     screen: Option<Box<dyn Screen>>,
     ballots: Ballots,
     chosen: Vec<Category>,
-    /// How many more workers the group can lose, and still be assigned tasks in every stage.
-    spare_workers: usize,
+    smallest_group: usize,
     pub record: ScreeningRecord,
     replication: u64,
     last_round: u64,
 }
 
 impl Defender {
-    pub fn new(design: &Design, group: usize) -> Result<Self> {
+    pub fn new(design: &Design) -> Result<Self> {
         let (rules, defences, replication) =
             (design.rules, design.defences, design.stream_seed.replication);
-        let fewest =
-            design.turnover.stages.iter().map(|stage| stage.group_sizes[group]).min().unwrap_or(0);
-        // With no more workers than a task has, the penalty sets would need other layouts.
-        let needed = (rules.labels_per_task + 1).max(design.campaign.estimator.smallest_group());
         Ok(Self {
             vote: guarded(|| defences.vote.as_ref().map(|vote| (vote.make)())).map_err(failure(
                 "vote",
@@ -40,7 +35,7 @@ impl Defender {
                 .map_err(failure("screen", replication, 1))?,
             ballots: Ballots::default(),
             chosen: Vec::new(),
-            spare_workers: fewest.saturating_sub(needed),
+            smallest_group: design.smallest_group(),
             record: ScreeningRecord::default(),
             replication,
             last_round: rules.rounds,
@@ -110,11 +105,11 @@ impl Defender {
             if roster.present().binary_search(&suspect.worker).is_err() {
                 continue;
             }
-            if self.spare_workers == 0 {
+            if roster.present().len() <= self.smallest_group {
                 self.record.stopped_in.get_or_insert(round);
                 break;
             }
-            self.spare_workers -= 1;
+
             roster.drop_member(suspect.worker);
             self.record.dismissals.push(Dismissal {
                 worker: roster.worker(suspect.worker as usize),
@@ -123,6 +118,11 @@ impl Defender {
             });
         }
         Ok(&self.record.dismissals[before..])
+    }
+
+    /// Takes dropped workers back, the latest first, if others have left the group too small.
+    pub fn refill(&self, roster: &mut Roster) {
+        while roster.present().len() < self.smallest_group && roster.reinstate_latest() {}
     }
 
     /// The evidence against a member, where 1 is enough to drop it.

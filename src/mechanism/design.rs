@@ -27,6 +27,12 @@ impl Design<'_> {
         Pricing::new(self)
     }
 
+    /// The fewest workers whom a group should keep. With no more than a task has, the penalty sets
+    /// would need other layouts.
+    pub fn smallest_group(&self) -> usize {
+        (self.rules.labels_per_task + 1).max(self.campaign.estimator.smallest_group())
+    }
+
     pub fn group(&self, groups: &Groups, group: usize) -> Result<GroupMechanism> {
         GroupMechanism::new(
             self,

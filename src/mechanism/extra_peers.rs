@@ -18,28 +18,31 @@ pub(super) struct ExtraPeers {
 }
 
 impl ExtraPeers {
-    pub fn new(stream_seed: StreamSeed, group: usize, rules: &Rules, members: Vec<u32>) -> Self {
-        let scores = vec![0.0; rules.tasks_per_worker];
+    pub fn new(stream_seed: StreamSeed, group: usize, members: Vec<u32>) -> Self {
         Self {
             coins: stream_seed.stream(StreamOwner::Referee { group }, Purpose::ExtraPeers),
-            pairings: vec![Pairing::default(); rules.tasks_per_worker],
-            sums: vec![(0, scores.clone()); members.len()],
-            scores,
+            pairings: Vec::new(),
+            scores: Vec::new(),
+            sums: vec![(0, Vec::new()); members.len()],
             members,
         }
     }
 
     /// Scores a whole-crowd round. The rule must learn nothing from scoring.
     pub fn score(&mut self, rules: &Rules, rule: &mut dyn PaymentRule, round: &Round) {
+        let tasks = round.submission.layout.positions();
+        self.pairings.resize(tasks, Pairing::default());
+        self.scores.resize(tasks, 0.0);
         let seat_of = |member: &u32| {
             round.submission.seating.members().iter().position(|seated| seated == member)
         };
-        // A member without a seat has been dropped for good.
+        // A member without a seat has been dropped.
         self.members.retain(|member| seat_of(member).is_some());
         self.sums.truncate(self.members.len());
         for (own, (seat, sums)) in self.members.iter().filter_map(seat_of).zip(&mut self.sums) {
             *seat = own;
-            sums.fill(0.0);
+            sums.clear();
+            sums.resize(tasks, 0.0);
         }
         let sets = (rules.penalty_tasks, rules.penalty_sets);
         for _ in 0..EXTRA_DRAWS {

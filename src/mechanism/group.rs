@@ -51,7 +51,7 @@ impl GroupMechanism {
             votes: Vec::new(),
             scorer: Scorer::new(design, group, &roster),
             payroll: Payroll::new(design, group, roster.members()),
-            defender: Defender::new(design, group)?,
+            defender: Defender::new(design)?,
             roster,
         })
     }
@@ -64,7 +64,9 @@ impl GroupMechanism {
     /// Drops the workers who leave as a stage begins, and adds the group's arrivals.
     pub fn enter_stage(&mut self, crowd: &StageCrowd, groups: &Groups) {
         self.roster.change(&crowd.leaving, groups.among(crowd.arriving.clone(), self.group));
-        self.scorer.admit(self.roster.members());
+        self.defender.refill(&mut self.roster);
+        self.rules.tasks_per_worker = crowd.tasks_per_worker;
+        self.scorer.enter_stage(self.roster.members(), crowd.tasks_per_worker);
         self.payroll.admit(self.roster.members());
     }
 
@@ -167,10 +169,20 @@ impl GroupMechanism {
         (seat, member): (usize, usize),
         payments: &mut impl Extend<f64>,
     ) {
-        let extra = self.payroll.take_untold(member) / layout.positions() as f64;
+        let extra = self.take_untold(member) / layout.positions() as f64;
         payments.extend(
             (0..layout.positions()).map(|position| self.payment(layout, seat, position) + extra),
         );
+    }
+
+    pub fn pays_by_period(&self) -> bool {
+        self.rules.scheme.periods.is_some()
+    }
+
+    /// The bonuses of the periods that have ended since a member last heard of its pay.
+    #[inline]
+    pub fn take_untold(&mut self, member: usize) -> f64 {
+        self.payroll.take_untold(member)
     }
 
     /// The accounts of the pay period that ended with that round; empty if none did.

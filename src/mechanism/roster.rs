@@ -32,6 +32,13 @@ impl Roster {
         self.dropped.push(member);
     }
 
+    /// False if nobody is dropped.
+    pub(super) fn reinstate_latest(&mut self) -> bool {
+        let Some(member) = self.dropped.pop() else { return false };
+        self.present.insert(self.present.partition_point(|&present| present < member), member);
+        true
+    }
+
     /// Whether a member is gone from the crowd. One who was dropped is not, and may still be in a ring.
     pub fn has_left(&self, member: u32) -> bool {
         self.place_of(member).is_none() && !self.dropped.contains(&member)

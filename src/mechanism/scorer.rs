@@ -51,14 +51,15 @@ impl Scorer {
                 .then(|| SpotChecks::new(stream_seed, group, rules)),
             // Averaging keeps the mean of the pay only if the pay is linear.
             extra_peers: (!averaged.is_empty() && rules.scheme.periods.is_none())
-                .then(|| ExtraPeers::new(stream_seed, group, rules, averaged)),
+                .then(|| ExtraPeers::new(stream_seed, group, averaged)),
             scores: Vec::new(),
         }
     }
 
-    /// Makes room for members who have joined.
-    pub fn admit(&mut self, members: usize) {
+    /// Makes room for members who have joined, and for any more tasks.
+    pub fn enter_stage(&mut self, members: usize, tasks_per_worker: usize) {
         self.states.admit(members);
+        self.pairings.resize(tasks_per_worker, Pairing::default());
     }
 
     /// Scores one round, and enters the scores and the gold in its totals. It fails if a user's

@@ -168,7 +168,8 @@ mod tests {
 
     fn assert_same_play(rules: &Rules, ability: &Ability, strategy: Strategy) {
         let stream_seed = StreamSeed { seed: 1, replication: 0 };
-        let context = &WorkerContext { stream_seed, worker: 0, rank: 0.5, rules, ability };
+        let context =
+            &WorkerContext { stream_seed, worker: 0, stage: 0, rank: 0.5, rules, ability };
         let compiled = &CompiledStrategy::new(strategy, ability);
         for (rounds, tasks) in SIZES {
             let start = || (SignalSampler::new(context), dealt(rules, rounds, tasks));

@@ -27,6 +27,7 @@ pub(crate) struct WorkRecord {
 pub(crate) struct WorkerContext<'a> {
     pub stream_seed: StreamSeed,
     pub worker: u32,
+    pub stage: usize,
     /// The worker's place in its cohort, from -1 to 1.
     pub rank: f64,
     pub rules: &'a Rules,
@@ -110,6 +111,17 @@ impl WorkerContext<'_> {
         draws.seek(2 * tasks);
         draws
     }
+
+    /// The stream of own ids and orders. A solved strategy draws from it only while it is watched,
+    /// so each stage, which may bring another policy, starts at a place of its own.
+    fn presentation(&self) -> Coins {
+        const WORDS_PER_STAGE: u64 = 1 << 52;
+        let mut presentation = self.stream(Purpose::Presentation);
+        if self.stage > 0 {
+            presentation.seek(self.stage as u64 * WORDS_PER_STAGE);
+        }
+        presentation
+    }
 }
 
 impl Streams {
@@ -117,7 +129,7 @@ impl Streams {
     fn new(context: &WorkerContext, tasks_done: u64) -> Box<Self> {
         Box::new(Self {
             draws: context.draws_after(tasks_done),
-            presentation: context.stream(Purpose::Presentation),
+            presentation: context.presentation(),
             own: context.stream(Purpose::OwnCoins),
         })
     }
@@ -132,9 +144,12 @@ impl SignalSampler {
         }
     }
 
-    /// Draws the costs of another stage from here on.
+    /// Draws the costs and ids of another stage from here on.
     pub fn enter_stage(&mut self, context: &WorkerContext) {
         self.costs.change(context.ability.cost.sampler());
+        if let Some(streams) = &mut self.streams {
+            streams.presentation = context.presentation();
+        }
     }
 
     /// Lends `play` the stream of costs and signals, at the worker's next task.

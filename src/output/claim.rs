@@ -4,32 +4,29 @@
 //! it works in an inner folder, [`REPLACEMENT`], whose files move up once they are all whole. The
 //! inner folder has an identity and a journal of its own, so a replacement resumes like any run.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
-use std::io::{self};
 use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::Duration;
 
-use super::figure_files::own_files_in;
-use super::partial_file::{PARTIAL, write_whole};
+use super::partial_file::{PARTIAL, sync_folder, write_whole};
 use super::paths::{
     FIGURES, IDENTITY, JOURNAL, LOCK, REPLACEMENT, REPORT, SCENARIO, SUMMARY, is_same_file, remove,
     remove_folder,
 };
-use super::{Command, Identity, write_json};
+use super::{Command, Description, Identity, checksums, earlier, write_json};
 use crate::audit::Platform;
 use crate::error::IoContext;
 use crate::{Error, Result};
 
 /// What an experiment may do with the contents of its folder.
 #[derive(Clone, Copy)]
-pub(crate) struct Terms {
-    /// It may replace another experiment, or write beside other files.
+pub(crate) struct Licence {
+    /// It may replace another experiment or an edited file, or write beside other files.
     pub force: bool,
     /// It reuses nothing that was saved.
     pub fresh: bool,
-    /// It runs a user's code, so the same identity may give other results this time.
-    pub runs_own_code: bool,
 }
 
 /// A folder on the disk that no other process may write in.
@@ -40,52 +37,58 @@ pub(crate) struct Claim {
     identity: Identity,
     /// The files that the experiment read, which are never replaced.
     inputs: Vec<PathBuf>,
-    _lock: File,
+    force: bool,
+    /// Where an earlier version's unfinished work was moved to, if there was any.
+    pub set_aside: Option<PathBuf>,
+    lock: Option<File>,
 }
 
 impl Claim {
-    /// Takes an empty folder or this experiment's own, or with `force` any.
+    /// Takes an empty folder or this experiment's own, or with `force` any. `is_finished` says
+    /// whether what the folder holds is a result.
     pub fn take(
         root: &Path,
-        identity: &Identity,
-        inputs: &[PathBuf],
-        terms: Terms,
+        Description { identity, inputs, .. }: &Description,
+        Licence { force, fresh }: Licence,
+        is_finished: bool,
     ) -> Result<Self> {
-        // Asked before the lock, to leave nothing in a stranger's folder, and again under it.
-        vet(root, identity, inputs, terms.force)?;
-        let _lock = lock(root)?;
-        vet(root, identity, inputs, terms.force)?;
-
-        let (is_own, inner) = (holds(root, identity), root.join(REPLACEMENT));
-        let would_lose_results = if is_own {
-            // A shard has no summary: its journal is its result.
-            let may_be_finished = root.join(SUMMARY).exists() || identity.shard.is_some();
-            terms.fresh || terms.runs_own_code && may_be_finished
-        } else {
-            replaced_files(root, identity).iter().any(|file| file.exists())
+        let mut claim = Self {
+            root: root.to_owned(),
+            replacement: None,
+            identity: identity.clone(),
+            inputs: inputs.clone(),
+            force,
+            set_aside: None,
+            lock: None,
         };
-        let has_begun = !terms.fresh && may_continue(&inner, identity);
+        // Asked before the lock, to leave nothing in a stranger's folder, and again under it.
+        claim.vet(is_finished)?;
+        claim.lock = Some(lock(root)?);
+        claim.vet(is_finished)?;
+        if let Some(held) = claim.earlier_attempt(is_finished) {
+            claim.set_aside = Some(earlier::set_aside(root, &held, claim.replaced_names())?);
+        }
+
+        let inner = root.join(REPLACEMENT);
+        let would_lose_results = if holds(root, identity) {
+            fresh
+        } else {
+            claim.replaced_names().iter().any(|name| root.join(name).exists())
+        };
+        let has_begun = !fresh && may_continue(&inner, identity);
         if would_lose_results && !has_begun {
             remove_folder(&inner)?;
-            if is_own && !terms.fresh && root.join(JOURNAL).exists() {
-                write_whole(&inner.join(JOURNAL), |copy| {
-                    io::copy(&mut File::open(root.join(JOURNAL))?, copy).map(drop)
-                })?;
-            }
         }
-        let claim = Self {
-            root: root.to_owned(),
-            replacement: (would_lose_results || has_begun).then_some(inner),
-            identity: identity.clone(),
-            inputs: inputs.to_vec(),
-            _lock,
-        };
+        claim.replacement = (would_lose_results || has_begun).then_some(inner);
         claim.write_identity(claim.working_folder())?;
-        if claim.is_replacement() || terms.runs_own_code {
-            // An unfinished attempt may have left files that this one will not write.
-            claim.remove_all(result_files(claim.working_folder(), [identity.command]))?;
-        }
         Ok(claim)
+    }
+
+    /// Whether a folder has saved work of this experiment.
+    pub fn has_saved_work(root: &Path, identity: &Identity) -> bool {
+        [root.to_owned(), root.join(REPLACEMENT)]
+            .iter()
+            .any(|folder| may_continue(folder, identity) && has_journal(folder))
     }
 
     /// The folder that the user named.
@@ -105,18 +108,52 @@ impl Claim {
         &self.inputs
     }
 
-    pub(super) fn is_input(&self, file: &Path) -> bool {
-        self.inputs.iter().any(|input| is_same_file(input, file))
+    pub(super) fn is_input(&self, name: &str) -> bool {
+        self.inputs.iter().any(|input| is_same_file(input, &self.root.join(name)))
+    }
+
+    /// Refuses to replace an input, or a file that someone has edited.
+    pub(super) fn guard(&self, name: &str) -> Result<()> {
+        let refuse =
+            |cause| Err(Error::input(format!("{} {cause}", self.root.join(name).display())));
+        if self.is_input(name) {
+            return refuse("is an input, which the results would replace; choose another --out");
+        }
+        if name == JOURNAL || !checksums::is_edited(&self.root, name) {
+            return Ok(());
+        }
+        if !self.force {
+            return refuse(
+                "was edited; move it away, choose another --out, or replace it with --force",
+            );
+        }
+        // Users keep data of their own beside the figures.
+        let is_figure_data = name.starts_with(FIGURES) && name.ends_with(".csv");
+        if is_figure_data && !earlier::figures_in(&self.root).iter().any(|own| own == name) {
+            return refuse("is not as peerprice wrote it; move it away, and run the command again");
+        }
+        Ok(())
     }
 
     pub(super) fn finish(self, keeps_journal: bool) -> Result<()> {
         if let Some(inner) = &self.replacement {
-            self.remove_all(replaced_files(&self.root, &self.identity))?;
+            let names = self.replaced_names();
+            names.iter().try_for_each(|name| self.guard(name))?;
+            if Identity::held_in(&self.root).is_some() {
+                names.iter().try_for_each(|name| remove(&self.root.join(name)))?;
+            }
             self.write_identity(&self.root)?;
+            for (name, checksum) in checksums::listed(inner) {
+                checksums::record(&self.root, &name, checksum)?;
+            }
             move_files(&inner.join(FIGURES), &self.root.join(FIGURES))?;
             move_files(inner, &self.root)?;
             remove_folder(inner)?;
         }
+        checksums::tidy(&self.root)?;
+        // The results must be on the disk before the journal goes.
+        sync_folder(&self.root.join(FIGURES));
+        sync_folder(&self.root);
         if keeps_journal { Ok(()) } else { remove(&self.root.join(JOURNAL)) }
     }
 
@@ -127,8 +164,67 @@ impl Claim {
         write_whole(&folder.join(IDENTITY), |file| write_json(file, &self.identity))
     }
 
-    fn remove_all(&self, files: Vec<PathBuf>) -> Result<()> {
-        files.iter().filter(|file| !self.is_input(file)).try_for_each(|file| remove(file))
+    /// This command as an earlier version left it unfinished, which is completed by playing it again.
+    fn earlier_attempt(&self, is_finished: bool) -> Option<Identity> {
+        let Identity { command, shard, .. } = self.identity;
+        earlier::held_in(&self.root)
+            .filter(|held| !is_finished && (held.command, held.shard) == (command, shard))
+    }
+
+    fn vet(&self, is_finished: bool) -> Result<()> {
+        let root = &self.root;
+        let refuse = |cause: &str| Err(Error::input(format!("{} {cause}", root.display())));
+        if root.ancestors().any(|ancestor| ancestor.exists() && !ancestor.is_dir()) {
+            return refuse("is a file, or lies under one; give --out a folder");
+        }
+        if self.earlier_attempt(is_finished).is_some() {
+            return Ok(());
+        }
+        let cure = "choose another --out, or replace them with --force";
+        match Identity::held_in(root) {
+            _ if self.force || holds(root, &self.identity) => {}
+            Some(held)
+                if held.results_revision != self.identity.results_revision
+                    || held.is_of_earlier_version() =>
+            {
+                return refuse(&format!("holds another version's results; {cure}"));
+            }
+            Some(_) => return refuse(&format!("holds another experiment's results; {cure}")),
+            None if is_vacant(root) => {}
+            None => {
+                return refuse(
+                    "holds other files; choose another --out, or write beside them with --force",
+                );
+            }
+        }
+        let figures = checksums::names(root)
+            .into_iter()
+            .filter(|name| name.starts_with(FIGURES) && !self.force);
+        self.replaced_names().into_iter().chain(figures).try_for_each(|name| self.guard(&name))
+    }
+
+    /// What must go when this experiment moves in: its own files' namesakes, and an earlier
+    /// experiment's files. The summary is first, so that a crash leaves none without its files.
+    fn replaced_names(&self) -> Vec<String> {
+        let held = Identity::held_in(&self.root);
+        let commands = held.iter().map(|held| held.command).chain([self.identity.command]);
+        let mut names = BTreeSet::from_iter(commands.flat_map(file_names).map(String::from));
+        if held.as_ref().is_some_and(|held| held.command == Command::Audit) {
+            // No file of payments may stay beside a later audit's.
+            let files = fs::read_dir(&self.root).into_iter().flatten().flatten();
+            let files = files.map(|entry| entry.file_name().display().to_string());
+            names.extend(files.filter(|name| Platform::is_batch_file(name)));
+        }
+        names.extend(earlier::figures_in(&self.root));
+        let is_own_figure =
+            |name: &String| name.starts_with(FIGURES) && !checksums::is_edited(&self.root, name);
+        names.extend(checksums::names(&self.root).into_iter().filter(is_own_figure));
+        // An experiment may be read from the very scenario that it saved.
+        let is_resaved = self.is_input(SCENARIO)
+            && held
+                .is_some_and(|held| held.matches(&self.identity) || held.is_of_earlier_version());
+        names.retain(|name| name != SUMMARY && !(name == SCENARIO && is_resaved));
+        [SUMMARY.to_owned()].into_iter().chain(names).collect()
     }
 }
 
@@ -137,64 +233,26 @@ impl Drop for Claim {
     fn drop(&mut self) {
         if let Some(inner) = &self.replacement
             && !inner.join(SUMMARY).exists()
-            && !fs::metadata(inner.join(JOURNAL)).is_ok_and(|journal| journal.len() > 0)
+            && !has_journal(inner)
         {
             let _ = remove_folder(inner);
         }
     }
 }
 
-/// Finished results of an edited program are not replaced unasked. Unfinished ones are checked by
-/// replay.
+fn has_journal(folder: &Path) -> bool {
+    fs::metadata(folder.join(JOURNAL)).is_ok_and(|journal| journal.len() > 0)
+}
+
+/// Finished results of an edited program are not replaced unasked.
 fn holds(folder: &Path, identity: &Identity) -> bool {
-    Identity::held_in(folder).is_some_and(|held| held == *identity)
-        || may_continue(folder, identity) && !folder.join(SUMMARY).exists()
+    let is_same = Identity::held_in(folder).is_some_and(|held| held == *identity);
+    earlier::held_in(folder).is_none()
+        && (is_same || may_continue(folder, identity) && !folder.join(SUMMARY).exists())
 }
 
 fn may_continue(folder: &Path, identity: &Identity) -> bool {
     Identity::held_in(folder).is_some_and(|held| held.matches(identity))
-}
-
-fn vet(root: &Path, identity: &Identity, inputs: &[PathBuf], force: bool) -> Result<()> {
-    let refuse = |cause: &str| Err(Error::input(format!("{} {cause}", root.display())));
-    if root.ancestors().any(|ancestor| ancestor.exists() && !ancestor.is_dir()) {
-        return refuse("is a file, or lies under one; give --out a folder");
-    }
-    if holds(root, identity) {
-        return Ok(());
-    }
-    match Identity::held_in(root) {
-        _ if force => {}
-        Some(held)
-            if held.results_revision != identity.results_revision
-                && held.experiment == identity.experiment =>
-        {
-            return refuse(
-                "holds another version's results, which a correction changes; \
-                 choose another --out, or replace them with --force",
-            );
-        }
-        Some(_) => {
-            return refuse(
-                "holds another experiment's results; \
-                 choose another --out, or replace them with --force",
-            );
-        }
-        None if is_vacant(root) => {}
-        None => {
-            return refuse(
-                "holds other files; choose another --out, or write beside them with --force",
-            );
-        }
-    }
-    let replaced = replaced_files(root, identity);
-    match inputs.iter().find(|input| replaced.iter().any(|file| is_same_file(file, input))) {
-        Some(input) => refuse(&format!(
-            "holds the input {}, which the results would replace; choose another --out",
-            input.display()
-        )),
-        None => Ok(()),
-    }
 }
 
 fn lock(root: &Path) -> Result<File> {
@@ -223,46 +281,17 @@ fn acquire(lock: &File) -> bool {
 
 fn is_vacant(path: &Path) -> bool {
     let is_debris = |entry: fs::DirEntry| {
-        entry.file_name().to_str().is_some_and(|name| name == LOCK || name.ends_with(PARTIAL))
+        entry
+            .file_name()
+            .to_str()
+            .is_some_and(|name| [LOCK, checksums::LIST].contains(&name) || name.ends_with(PARTIAL))
     };
     fs::read_dir(path).into_iter().flatten().flatten().all(is_debris)
 }
 
-/// Every name that these commands write under, besides their figures.
-pub(super) fn file_names(
-    commands: impl IntoIterator<Item = Command>,
-) -> impl Iterator<Item = &'static str> {
-    result_names(commands).chain([JOURNAL, SCENARIO, IDENTITY])
-}
-
-fn result_names(commands: impl IntoIterator<Item = Command>) -> impl Iterator<Item = &'static str> {
-    let own = commands.into_iter().flat_map(|command| command.own_files().iter().copied());
-    [SUMMARY, REPORT].into_iter().chain(own)
-}
-
-/// In the order in which to remove them, so that a crash leaves no summary without its files.
-fn result_files(folder: &Path, commands: impl IntoIterator<Item = Command>) -> Vec<PathBuf> {
-    let commands = Vec::from_iter(commands);
-    let batches = commands.contains(&Command::Audit).then(|| batch_files_in(folder));
-    let named = result_names(commands).map(|name| folder.join(name));
-    named.chain(batches.into_iter().flatten()).chain(own_files_in(&folder.join(FIGURES))).collect()
-}
-
-/// An audit's numbered files of payments, none of which may stay beside a later audit's.
-fn batch_files_in(folder: &Path) -> Vec<PathBuf> {
-    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    let batches =
-        entries.filter(|entry| entry.file_name().to_str().is_some_and(Platform::is_batch_file));
-    batches.map(|entry| entry.path()).collect()
-}
-
-/// What must go when `identity` moves in: its own files' namesakes, and an earlier experiment's
-/// files.
-fn replaced_files(root: &Path, identity: &Identity) -> Vec<PathBuf> {
-    let held = Identity::held_in(root).map(|held| held.command);
-    let mut files = result_files(root, held.into_iter().chain([identity.command]));
-    files.extend([JOURNAL, SCENARIO].map(|name| root.join(name)));
-    files
+/// Every name that a command writes under, besides its identity and its figures.
+pub(super) fn file_names(command: Command) -> impl Iterator<Item = &'static str> {
+    [SUMMARY, REPORT, JOURNAL, SCENARIO].into_iter().chain(command.own_files().iter().copied())
 }
 
 /// The summary moves last, and the identity stays, so that a crash on the way can be resumed.
@@ -274,7 +303,7 @@ fn move_files(from: &Path, to: &Path) -> Result<()> {
     let mut names = Vec::new();
     for entry in fs::read_dir(from).cannot("read", from)? {
         let name = entry.cannot("read", from)?.file_name();
-        if from.join(&name).is_file() && name != IDENTITY {
+        if from.join(&name).is_file() && name != IDENTITY && name != checksums::LIST {
             names.push(name);
         }
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::{Folder, Identity};
+use super::{Command, Fingerprint, Folder, Identity, SUMMARY};
 use crate::actor::Watch;
 use crate::experiment::{Engine, Options};
 use crate::{Result, Scenario};
@@ -21,9 +21,9 @@ pub(crate) trait Experiment {
     /// Refuses an experiment that may not or cannot be played here.
     fn admit(&self, options: &Options) -> Result<Requirements>;
 
-    /// Refuses a folder for a reason of this command's own. `--force` skips it.
-    fn vet(&self, _folder: &Path) -> Result<()> {
-        Ok(())
+    /// Whether a folder of this command holds finished results.
+    fn is_finished_in(&self, folder: &Path) -> bool {
+        folder.join(SUMMARY).exists()
     }
 
     /// Plays what the engine's journal lacks, and writes the files if there is a folder.
@@ -44,13 +44,15 @@ pub(crate) struct Description {
 }
 
 impl Description {
-    pub fn of_scenario(scenario: &Scenario, identity: Identity) -> Self {
-        Self {
-            identity,
-            name: scenario.name().into(),
-            scenario: scenario.to_named_toml(),
-            inputs: scenario.file().into_iter().map(PathBuf::from).collect(),
-        }
+    /// For a command that plays a scenario as it is written, with the settings that `add` adds.
+    pub fn of_scenario(
+        command: Command,
+        scenario: &Scenario,
+        add: impl FnOnce(&mut Fingerprint),
+    ) -> Self {
+        let mut fingerprint = Fingerprint::default();
+        add(&mut fingerprint);
+        fingerprint.describe(command, scenario.name(), scenario.to_named_toml())
     }
 }
 

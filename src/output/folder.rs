@@ -1,21 +1,19 @@
 //! Where one experiment's result files go: to the disk, to memory, or to both.
 
-use std::fs::{self};
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf, absolute};
 
 use serde::Serialize;
 
 use super::claim::{Claim, file_names};
-use super::figure_files::{is_own_data, marked};
 use super::kept::Keeper;
 use super::partial_file::PartialFile;
-use super::paths::{FIGURES, JOURNAL, LOCK, REPLACEMENT, SCENARIO, SUMMARY, remove};
+use super::paths::{FIGURES, IDENTITY, JOURNAL, LOCK, REPLACEMENT, SCENARIO, SUMMARY};
 use super::result_file::ResultFile;
 use super::{Command, write_json};
+use crate::Result;
 use crate::error::IoContext;
 use crate::experiment::Journal;
-use crate::{Error, Result};
 
 #[derive(Debug)]
 pub(crate) struct Folder {
@@ -32,7 +30,7 @@ impl Folder {
     /// Whether `file` is among those that `command` writes in the folder at `path`.
     pub fn would_write(path: &Path, command: Command, file: &Path) -> bool {
         let (folder, file) = (resolved(path), resolved(file));
-        file_names([command]).chain([LOCK]).any(|name| file == resolved(&folder.join(name)))
+        file_names(command).chain([IDENTITY, LOCK]).any(|name| file == resolved(&folder.join(name)))
             || [FIGURES, REPLACEMENT].iter().any(|inner| file.starts_with(folder.join(inner)))
     }
 
@@ -61,10 +59,6 @@ impl Folder {
         }
     }
 
-    pub fn remove(&self, name: &str) -> Result<()> {
-        self.path().map_or(Ok(()), |path| remove(&path.join(name)))
-    }
-
     /// Puts the results in the place of any that they replace, and removes the journal unless
     /// it is one of them.
     pub fn finish(self, keeps_journal: bool) -> Result<()> {
@@ -72,7 +66,8 @@ impl Folder {
     }
 
     pub fn create(&self, name: &str) -> Result<ResultFile> {
-        let disk = self.path().map(|path| PartialFile::create(&path.join(name))).transpose()?;
+        self.claim.iter().try_for_each(|claim| claim.guard(name))?;
+        let disk = self.path().map(|path| PartialFile::create(path, name)).transpose()?;
         // A journal serves only to carry on from.
         Ok(ResultFile::new(name, disk, self.keeper.clone().filter(|_| name != JOURNAL)))
     }
@@ -81,31 +76,14 @@ impl Folder {
         self.fill(name, |file| file.write_all(contents.as_bytes()))
     }
 
-    /// Saves a figure and its data, but never over data that peerprice did not write.
     pub(super) fn write_figure(&self, name: &str, svg: &str, csv: &str) -> Result<()> {
-        let data = format!("{FIGURES}/{name}.csv");
-        if let Some(claim) = &self.claim {
-            let held = claim.root().join(&data);
-            if held.exists()
-                && !is_own_data(&held)
-                && !fs::read(&held).is_ok_and(|held| held == csv.as_bytes())
-            {
-                return Err(Error::input(format!(
-                    "{} is not as peerprice wrote it, and a figure's data would replace it; \
-                     move it away, and run the command again",
-                    held.display()
-                )));
-            }
-        }
-        // In this order, a crash leaves no data without the figure that vouches for it.
-        self.remove(&data)?;
-        self.write(&format!("{FIGURES}/{name}.svg"), &marked(svg, csv))?;
-        self.write(&data, csv)
+        self.write(&format!("{FIGURES}/{name}.svg"), svg)?;
+        self.write(&format!("{FIGURES}/{name}.csv"), csv)
     }
 
     /// Saves the scenario, but never over the very file that it was read from.
     pub fn write_scenario(&self, text: &str) -> Result<()> {
-        if !self.claim.as_ref().is_some_and(|claim| claim.is_input(&claim.root().join(SCENARIO))) {
+        if !self.claim.as_ref().is_some_and(|claim| claim.is_input(SCENARIO)) {
             return self.write(SCENARIO, text);
         }
         self.keeper.iter().for_each(|keeper| keeper.keep_document(SCENARIO, text.into()));

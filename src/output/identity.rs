@@ -1,5 +1,6 @@
 //! What makes two results folders part of one experiment.
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -8,13 +9,13 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::paths::IDENTITY;
-use super::{Command, corrections};
+use super::{Command, Description};
 use crate::Scenario;
 use crate::experiment::{Shard, StressPlan};
 use crate::policy::PolicySpec;
 
-/// The revision of an experiment that no correction has changed.
-const FIRST_REVISION: u32 = 1;
+/// Rises with each release that changes a seed's numbers, so that old and new never mix.
+pub(super) const RESULTS_REVISION: u32 = 5;
 /// A larger file named in a program's command is data, and is known by its first bytes.
 const MAX_PROGRAM_BYTES: u64 = 64 << 20;
 
@@ -22,7 +23,6 @@ const MAX_PROGRAM_BYTES: u64 = 64 << 20;
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Identity {
     pub command: Command,
-    /// That of the last correction that changed its numbers, so that old and new never mix.
     pub results_revision: u32,
     /// A hash of the resolved experiment.
     pub experiment: String,
@@ -32,14 +32,6 @@ pub(crate) struct Identity {
 }
 
 impl Identity {
-    /// The identity of `command` with the settings that `describe` adds. Stored folders are found
-    /// by it, so what a released command adds, and in which order, must never change.
-    pub fn of(command: Command, describe: impl FnOnce(&mut Fingerprint)) -> Self {
-        let mut fingerprint = Fingerprint::default();
-        describe(&mut fingerprint);
-        fingerprint.identity(command)
-    }
-
     /// None if the folder holds no results.
     pub fn held_in(folder: &Path) -> Option<Self> {
         serde_json::from_reader(File::open(folder.join(IDENTITY)).ok()?.take(1 << 16)).ok()
@@ -84,7 +76,7 @@ impl Identity {
 pub(crate) struct Fingerprint {
     experiment: Sha256,
     program_files: Vec<PathBuf>,
-    revision: u32,
+    inputs: BTreeSet<PathBuf>,
 }
 
 impl Fingerprint {
@@ -93,20 +85,19 @@ impl Fingerprint {
         self.experiment.update(part);
     }
 
-    pub fn raise_revision(&mut self, revision: u32) {
-        self.revision = self.revision.max(revision);
-    }
-
-    /// Adds a scenario as it is played, with its stress test, its programs and its corrections.
+    /// Adds a scenario as it is played, with its stress test and its programs.
     pub fn add_scenario(&mut self, scenario: &Scenario, plan: Option<&StressPlan>) {
-        for correction in corrections::affecting(scenario, plan) {
-            self.raise_revision(correction.revision);
-        }
+        self.add_inputs(scenario.inputs());
         self.add(scenario.to_toml());
         self.add(plan.map(StressPlan::describe).unwrap_or_default());
         let world = scenario.world();
         let specs = world.policies();
         self.add_programs(specs.chain(plan.into_iter().flat_map(StressPlan::specs)), &world.folder);
+    }
+
+    /// Notes files that were read, which no result may replace.
+    pub fn add_inputs(&mut self, files: &[PathBuf]) {
+        self.inputs.extend(files.iter().cloned());
     }
 
     /// An edited script makes another experiment, though its scenario reads the same.
@@ -125,7 +116,13 @@ impl Fingerprint {
         }
     }
 
-    pub fn identity(self, command: Command) -> Identity {
+    /// Describes a folder whose `scenario.toml` is `scenario`.
+    pub fn describe(
+        self,
+        command: Command,
+        name: &str,
+        scenario: impl Into<String>,
+    ) -> Description {
         let contents = |file: &PathBuf| -> io::Result<Vec<u8>> {
             let mut bytes = Vec::new();
             File::open(file)?.take(MAX_PROGRAM_BYTES).read_to_end(&mut bytes)?;
@@ -134,13 +131,15 @@ impl Fingerprint {
         let files = self.program_files.iter().filter_map(|file| contents(file).ok());
         let programs = (!self.program_files.is_empty())
             .then(|| hex(files.fold(Sha256::new(), Sha256::chain_update)));
-        Identity {
+        let identity = Identity {
             command,
-            results_revision: self.revision.max(FIRST_REVISION),
+            results_revision: RESULTS_REVISION,
             experiment: hex(self.experiment),
             programs,
             shard: None,
-        }
+        };
+        let inputs = self.inputs.into_iter().chain(self.program_files).collect();
+        Description { identity, name: name.into(), scenario: scenario.into(), inputs }
     }
 }
 

@@ -5,16 +5,16 @@
 //! `page` for reports, and `folder` for where it all goes.
 
 pub(crate) mod audit;
+mod checksums;
 mod claim;
 mod column;
 pub(crate) mod compare;
-mod corrections;
 mod csv_writer;
+pub(crate) mod earlier;
 pub(crate) mod evolve;
 pub(crate) mod example;
 mod experiment;
 mod figure;
-mod figure_files;
 mod folder;
 mod identity;
 mod json;
@@ -33,7 +33,7 @@ mod words;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::claim::{Claim, Terms};
+pub(crate) use self::claim::{Claim, Licence};
 pub use self::column::Column;
 pub(crate) use self::experiment::{Description, Experiment, Requirements};
 pub(crate) use self::folder::Folder;
@@ -77,7 +77,6 @@ impl Command {
                 "workers.csv",
                 "bonuses.csv",
                 "tasks.csv",
-                "bonuses-mturk.csv",
                 "bonuses-prolific.csv",
                 "bonuses-toloka.json",
             ],

@@ -1,9 +1,12 @@
 //! Files that appear whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use tempfile::NamedTempFile;
+
+use super::checksums;
 use crate::Result;
 use crate::error::IoContext;
 
@@ -11,48 +14,42 @@ pub(super) const PARTIAL: &str = ".partial";
 
 pub(crate) fn write_whole(
     path: &Path,
-    fill: impl FnOnce(&mut PartialFile) -> io::Result<()>,
+    fill: impl FnOnce(&mut BufWriter<NamedTempFile>) -> io::Result<()>,
 ) -> Result<()> {
-    let mut file = PartialFile::create(path)?;
-    fill(&mut file).cannot("write", path)?;
-    file.finish()
+    let mut file = begin(path)?;
+    fill(&mut file).and_then(|()| persist(file, path)).cannot("write", path)
 }
 
-/// A file that takes its name only once it is whole and on the disk.
+/// A result, whose checksum is recorded in its folder when it takes its name.
 pub(crate) struct PartialFile {
+    folder: PathBuf,
+    name: String,
     path: PathBuf,
-    partial: PathBuf,
-    writer: BufWriter<File>,
+    writer: BufWriter<NamedTempFile>,
+    checksum: crc32fast::Hasher,
 }
 
 impl PartialFile {
-    pub fn create(path: &Path) -> Result<Self> {
-        let partial = path.with_file_name(format!(
-            ".{}{PARTIAL}",
-            path.file_name().unwrap_or_default().display()
-        ));
-        path.parent().map_or(Ok(()), fs::create_dir_all).cannot("create the folder of", path)?;
-        let writer =
-            BufWriter::with_capacity(1 << 16, File::create(&partial).cannot("write", path)?);
-        Ok(Self { path: path.to_owned(), partial, writer })
+    pub fn create(folder: &Path, name: &str) -> Result<Self> {
+        let path = folder.join(name);
+        let (writer, checksum) = (begin(&path)?, crc32fast::Hasher::new());
+        Ok(Self { folder: folder.into(), name: name.into(), path, writer, checksum })
     }
 
     pub fn path(&self) -> &Path {
         &self.path
     }
 
-    pub fn finish(mut self) -> Result<()> {
-        self.writer
-            .flush()
-            .and_then(|()| self.writer.get_ref().sync_data())
-            .cannot("write", &self.path)?;
-        fs::rename(&self.partial, &self.path).cannot("write", &self.path)
+    pub fn finish(self) -> Result<()> {
+        checksums::record(&self.folder, &self.name, self.checksum.finalize())?;
+        persist(self.writer, &self.path).cannot("write", &self.path)
     }
 }
 
 impl Write for PartialFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer.write(bytes)
+        self.checksum.update(bytes);
+        self.writer.write_all(bytes).map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -60,9 +57,57 @@ impl Write for PartialFile {
     }
 }
 
-impl Drop for PartialFile {
-    fn drop(&mut self) {
-        // It is already gone if the file was finished.
-        let _ = fs::remove_file(&self.partial);
+/// The temporary name is always the same, so that a kill leaves nothing for good.
+fn begin(path: &Path) -> Result<BufWriter<NamedTempFile>> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    fs::create_dir_all(folder).cannot("create", folder)?;
+    let name = format!(".{}{PARTIAL}", path.file_name().unwrap_or_default().display());
+    let file = tempfile::Builder::new()
+        .prefix(&name)
+        .rand_bytes(0)
+        .make_in(folder, |path| File::create(path));
+    Ok(BufWriter::with_capacity(1 << 16, file.cannot("write", path)?))
+}
+
+fn persist(writer: BufWriter<NamedTempFile>, path: &Path) -> io::Result<()> {
+    let file = writer.into_inner()?;
+    sync(file.as_file())?;
+    file.persist(path).map(drop).map_err(io::Error::from)
+}
+
+/// Makes a folder's renames last, where the system can.
+pub(super) fn sync_folder(folder: &Path) {
+    let _ = File::open(folder).and_then(|folder| folder.sync_all());
+}
+
+/// Some shares cannot sync, such as SMB on macOS, and are still worth writing to. A failure that
+/// means lost data is an error.
+fn sync(file: &File) -> io::Result<()> {
+    file.sync_data().or_else(|error| if is_unsupported(&error) { Ok(()) } else { Err(error) })
+}
+
+fn is_unsupported(error: &io::Error) -> bool {
+    #[cfg(unix)]
+    if let Some(rustix::io::Errno::NOTSUP | rustix::io::Errno::NOTTY) =
+        rustix::io::Errno::from_io_error(error)
+    {
+        return true;
+    }
+    matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput)
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use rustix::io::Errno;
+
+    use super::*;
+
+    #[test]
+    fn a_file_that_cannot_be_synced_is_still_written() {
+        let (_reader, pipe) = io::pipe().unwrap();
+        let pipe = File::from(std::os::fd::OwnedFd::from(pipe));
+        assert!(pipe.sync_data().is_err() && sync(&pipe).is_ok());
+        assert!([Errno::NOTSUP, Errno::NOTTY].iter().all(|&code| is_unsupported(&code.into())));
+        assert!(![Errno::IO, Errno::NOSPC].iter().any(|&code| is_unsupported(&code.into())));
     }
 }

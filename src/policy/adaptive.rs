@@ -48,7 +48,7 @@ struct Experience {
 /// The first maps are the rotations of the labels, starting with the truth, and the rest are the
 /// constants. It keeps one for a whole round and learns from the round's total pay, because under
 /// DG13 a report also moves the penalty on the worker's other tasks. Under a scheme that pays
-/// by the period it keeps a map for the whole period, and its keys count periods.
+/// by the period it keeps a map for the whole period.
 #[derive(Clone, Debug)]
 struct Adaptive {
     /// `honest_rounds` counts down. Without them, noise decides where a crowd settles.
@@ -74,6 +74,7 @@ struct Plan {
     /// These two are the latest round's.
     round: u64,
     threshold: f64,
+    rounds: u32,
     tasks: u32,
     high_efforts: u32,
     payment: f64,
@@ -98,7 +99,6 @@ impl Adaptive {
 
     fn new_plan(&mut self, offer: &Offer, tasks: &[Task], coins: &mut Coins) -> Plan {
         let is_new = self.keys.honest_rounds > 0;
-        self.keys.honest_rounds -= u64::from(is_new);
         let is_exploring = is_new || coins.chance(self.keys.exploration);
         let map = match (is_new, is_exploring) {
             (true, _) => 0,
@@ -149,6 +149,8 @@ impl Policy for Adaptive {
         if self.plan.last_round.is_none() {
             self.plan = self.new_plan(offer, tasks, coins);
         }
+        self.keys.honest_rounds = self.keys.honest_rounds.saturating_sub(1);
+        self.plan.rounds += 1;
         let threshold = match self.plan {
             Plan { is_exploring: false, map, .. } => self.worthwhile_cost(map, offer.stake),
             Plan { tries_hard: true, .. } => tasks.iter().map(|task| task.cost).fold(0.0, f64::max),
@@ -188,15 +190,15 @@ impl Policy for Adaptive {
         let tasks = f64::from(tasks);
         let high_share = f64::from(high_efforts) / tasks;
         let shares = [1.0 - high_share, high_share];
+        let least_weight = (self.keys.learning_rate * f64::from(self.plan.rounds)).min(1.0);
         let Experience { scores, rounds } = &mut self.experience[map];
         let score = (payment / tasks - base) / stake;
         let surprise = score - shares[0] * scores[0] - shares[1] * scores[1];
         self.last_scores = Some((score, score - surprise));
         for effort in 0..2 {
             rounds[effort] += shares[effort];
-            scores[effort] += (1.0 / rounds[effort].max(1.0)).max(self.keys.learning_rate)
-                * shares[effort]
-                * surprise;
+            scores[effort] +=
+                (1.0 / rounds[effort].max(1.0)).max(least_weight) * shares[effort] * surprise;
         }
     }
 

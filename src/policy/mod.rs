@@ -141,7 +141,9 @@ pub trait Policy: Send + 'static {
     /// The payment for each of the last round's tasks, in their order, base pay included.
     ///
     /// Under a scheme that pays by the period, that is the base pay alone. The period's bonus is
-    /// spread evenly over the first round that the worker plays from [`Offer::period_end`] on.
+    /// spread evenly over the first round that the worker plays from [`Offer::period_end`] on. If
+    /// the market changes or the campaign ends before then, it falls on the last round that the
+    /// worker did play, in a second call if that round has had its own.
     fn paid(&mut self, payments: &[f64]) {}
 
     /// Whether [`paid`](Self::paid) is to be called. A policy that says no runs several times

@@ -10,11 +10,11 @@ use crate::experiment::{
 };
 use crate::output::compare::CompareExperiment;
 use crate::output::evolve::EvolveExperiment;
-use crate::output::run::RunExperiment;
+use crate::output::run::{LabelsFile, RunExperiment};
 use crate::output::stress::StressExperiment;
 use crate::output::sweep::{CheckedSweep, SweepExperiment};
 use crate::output::trace::TraceExperiment;
-use crate::output::{self, Command, Folder, SUMMARY, is_same_file};
+use crate::output::{self, Folder, SUMMARY};
 use crate::{Error, Result, Scenario};
 
 impl Runner {
@@ -105,28 +105,14 @@ impl Runner {
 
     /// Writes every label of replication 0 to a CSV file, as `peerprice run --labels` does.
     pub fn write_labels(&self, scenario: &Scenario, file: impl AsRef<Path>) -> Result<()> {
-        self.check_labels_file(scenario, file.as_ref())?;
-        output::run::write_labels(file.as_ref(), scenario, &self.options)
+        self.labels_file(scenario, file.as_ref())?.write(&self.options)
     }
 
-    pub(crate) fn check_labels_file(&self, scenario: &Scenario, file: &Path) -> Result<()> {
-        let is_result =
-            self.out.as_ref().is_some_and(|out| Folder::would_write(out, Command::Run, file));
-        if is_result
-            || file.exists() && !file.is_file()
-            || scenario.file().is_some_and(|input| is_same_file(input, file))
-        {
-            return Err(Error::input(format!(
-                "the labels cannot replace {}; name a new file, such as labels.csv",
-                file.display()
-            )));
-        }
-        if file.exists() && !self.force && !output::run::holds_simulated_labels(file) {
-            return Err(Error::input(format!(
-                "{} holds other data; name a new file, or replace it with --force",
-                file.display()
-            )));
-        }
-        Ok(())
+    pub(crate) fn labels_file<'a>(
+        &self,
+        scenario: &'a Scenario,
+        file: &'a Path,
+    ) -> Result<LabelsFile<'a>> {
+        LabelsFile::new(file, scenario, self.out.as_deref(), self.force)
     }
 }

@@ -8,7 +8,7 @@ use super::Runner;
 use crate::experiment::{Engine, Entry, Grid, Journal, Options, PointSummary, Shard, Sweep};
 use crate::output::sweep::{CheckedSweep, SweepExperiment, SweepText};
 use crate::output::{
-    Command, Description, Experiment, Folder, Identity, JOURNAL, Requirements, SCENARIO,
+    Command, Description, Experiment, Folder, Identity, JOURNAL, Requirements, SCENARIO, earlier,
     is_same_file,
 };
 use crate::text::{counted, shell_words};
@@ -85,52 +85,32 @@ impl Shards {
             )));
         };
         let mut sweep = Sweep::new(Draft::from_file(&scenario)?.with_registry(registry.clone()))?;
-        let was_played = |sweep: &Sweep| {
-            CheckedSweep::to_read(sweep)
-                .is_ok_and(|checked| checked.identity.experiment == common.experiment)
-        };
-        if common.results_revision == 1 && !was_played(&sweep) {
-            let as_released = Sweep { wipes_inner_keys: true, ..sweep.clone() };
-            if was_played(&as_released) {
-                sweep = as_released;
-            }
-        }
+        sweep.is_stored = common.is_of_earlier_version();
         Ok(Self { folders, common, scenario, sweep })
     }
 
     /// Checks the sweep's points, and that they are the ones that the shards played.
     fn check(&self) -> Result<CheckedSweep<'_>> {
         let mut sweep = CheckedSweep::to_read(&self.sweep)?;
-        if sweep.identity.experiment != self.common.experiment {
+        // Only the version that played them can work out their hash.
+        let is_changed = if self.sweep.is_stored {
+            let own = self.folders.iter().filter(|(_, held)| {
+                held.as_ref().is_some_and(|held| held.experiment == self.common.experiment)
+            });
+            let texts = own.filter_map(|(path, _)| fs::read(path.join(SCENARIO)).ok());
+            BTreeSet::from_iter(texts).len() > 1
+        } else {
+            sweep.identity.experiment != self.common.experiment
+        };
+        if is_changed {
             let file = self.scenario.display();
             return Err(Error::input(format!(
-                "{file} was changed after its shard ran; undo the change, or run the shard's \
-                 command again"
+                "{file} or another shard's scenario was changed after it ran; undo the change, or \
+                 run the shard's command again with --force"
             )));
         }
         sweep.identity = self.common.with_shard(Shard::WHOLE);
         Ok(sweep)
-    }
-
-    /// How these shards differ from what the same sweep would give today.
-    fn caveats(&self, sweep: &CheckedSweep) -> Vec<String> {
-        let missed = sweep
-            .corrections
-            .iter()
-            .filter(|(revision, _)| *revision > self.common.results_revision);
-        let mut caveats: Vec<String> = missed
-            .map(|(_, about)| {
-                format!("Warning: these shards were played before a correction: {about}.")
-            })
-            .collect();
-        if self.sweep.wipes_inner_keys {
-            caveats.push(
-                "Warning: in these shards one varied key wiped another, so rows are labelled with \
-                 values that were not played. Run the sweep again before you use them."
-                    .into(),
-            );
-        }
-        caveats
     }
 
     /// Compares the replications that every shard plays when a sweep runs users' code.
@@ -164,9 +144,9 @@ impl Shards {
     fn faults(&self, sweep: &CheckedSweep) -> Vec<String> {
         let (grid, count) = (&sweep.grid, shard_of(&self.common).count);
         let mend = |shard, folder: &Path| {
-            if !self.caveats(sweep).is_empty() {
+            if self.sweep.is_stored {
                 return "the version that played the others; with this one, run the whole sweep \
-                        again"
+                        again in new folders"
                     .into();
             }
             let programs = if self.common.programs.is_some() {
@@ -259,7 +239,8 @@ impl Runner {
             .out
             .as_ref()
             .ok_or_else(|| Error::input("a merge needs a folder; call `out` first"))?;
-        let (mut faults, mut caveats) = (shards.faults(sweep), shards.caveats(sweep));
+        let (mut faults, mut caveats) =
+            (shards.faults(sweep), earlier::warnings(&shards.common, &shards.sweep));
         let code = if faults.is_empty() {
             shards.compare_code(&sweep.grid)?
         } else {

@@ -37,6 +37,7 @@ pub struct Runner {
     out: Option<PathBuf>,
     force: bool,
     fresh: bool,
+    resume: bool,
     keeper: Option<Keeper>,
 }
 
@@ -69,7 +70,8 @@ impl Runner {
         Self { out: Some(folder.into()), ..self }
     }
 
-    /// Replaces the results of another experiment in the folder. Other files stay.
+    /// Replaces the results of another experiment in the folder, and results that were edited.
+    /// Other files stay.
     pub fn force(self, force: bool) -> Self {
         Self { force, ..self }
     }
@@ -77,6 +79,12 @@ impl Runner {
     /// Plays every replication again, and reuses none that the folder has saved.
     pub fn fresh(self, fresh: bool) -> Self {
         Self { fresh, ..self }
+    }
+
+    /// Reuses saved replications even if your own code played them, which vouches that it has not
+    /// changed. Without this they are played again.
+    pub fn resume(self, resume: bool) -> Self {
+        Self { resume, ..self }
     }
 
     /// Tells `listener` what the command says on standard error, such as how many saved

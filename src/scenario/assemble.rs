@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use toml::{Table, Value};
 
-use super::changes::{Stage, stages};
+use super::changes::{Stage, overridden_from_outside, settings, stages};
 use super::diagnostic::{Diagnostic, KeyPath};
 use super::keys::{RequesterKeys, ScenarioKeys};
 use super::roles::{CohortReader, Profile};
@@ -25,8 +25,12 @@ const MANY_MODEL_LABELS: usize = 32;
 /// Each role of each stage is kept in memory, and solved by itself.
 const MAX_ROLES_IN_ALL_STAGES: usize = 2_000_000;
 
-/// `draft` gives the registry and the folders, and `written` the keys.
-pub(super) fn scenario(written: &Table, draft: &Draft) -> Result<Scenario, Diagnostic> {
+/// `draft` gives the registry and the folders, and `written` the keys. Beside the scenario, it
+/// returns the faults of any settings that reach no worker.
+pub(super) fn scenario(
+    written: &Table,
+    draft: &Draft,
+) -> Result<(Scenario, Vec<Diagnostic>), Diagnostic> {
     let mut table = draft.checked(written)?;
     table.remove("sweep");
     let keys = read(&table)?;
@@ -35,13 +39,15 @@ pub(super) fn scenario(written: &Table, draft: &Draft) -> Result<Scenario, Diagn
     if !changes.is_empty() {
         keep_partial_costs(&mut table, written);
     }
-    let stages = stages(table.clone(), changes, keys.rounds, draft)?;
+    let settings = settings(&table, changes)?;
+    let mut overridden = overridden_from_outside(written, &settings, draft);
+    let stages = stages(table.clone(), &settings, keys.rounds, draft, &mut overridden)?;
     let (world, cohorts) = world(&stages, draft)?;
     // It is no part of the experiment, so it stays out of the hash.
     table.remove("name");
-    Ok(Scenario {
+    let scenario = Scenario {
         name: keys.name.clone().unwrap_or_else(|| draft.name()),
-        file: draft.file.clone(),
+        inputs: draft.inputs(),
         registry: draft.registry.clone(),
         replications: keys.replications,
         unfinished_changes: changes.iter().filter(|change| change.ends_after(keys.rounds)).count(),
@@ -50,7 +56,8 @@ pub(super) fn scenario(written: &Table, draft: &Draft) -> Result<Scenario, Diagn
         table,
         cohorts,
         world,
-    })
+    };
+    Ok((scenario, overridden))
 }
 
 fn read(table: &Table) -> Result<ScenarioKeys, Diagnostic> {
@@ -88,10 +95,16 @@ fn for_each<T>(
 fn world(stages: &[Stage], draft: &Draft) -> Result<(World, Vec<Cohort>), Diagnostic> {
     let keys = for_each(stages, |stage| read(&stages[stage].table))?;
     let counts = for_each(stages, |stage| Ok((stages[stage].first_round, keys[stage].counts()?)))?;
-    let turnover = Arc::new(Turnover::new(counts));
+    let mut turnover = Turnover::new(counts);
     let mut rules = for_each(stages, |stage| {
         keys[stage].rules(turnover.stages[stage].group_sizes, &draft.registry)
     })?;
+    let mut tasks_per_worker = 0;
+    for (rules, stage) in rules.iter_mut().zip(&mut turnover.stages) {
+        tasks_per_worker = rules.tasks_per_worker.max(tasks_per_worker);
+        (rules.tasks_per_worker, stage.tasks_per_worker) = (tasks_per_worker, tasks_per_worker);
+    }
+    let turnover = Arc::new(turnover);
     let learner_factory =
         draft.registry.learner(&keys[0].requester.learner, &KeyPath::of("requester.learner"))?;
     let learner = learner_factory.declaration;
@@ -114,17 +127,14 @@ fn world(stages: &[Stage], draft: &Draft) -> Result<(World, Vec<Cohort>), Diagno
     })?;
     for_each(stages, |stage| crowds[stage].check_same_keys_as(&crowds[0]))?;
 
-    // The requester hears of no change but who comes and goes, so these hold for every stage.
-    let tasks_per_worker = rules.iter().map(|rules| rules.tasks_per_worker).max().unwrap_or(0);
     let kernel_of = |(rules, crowd): (&Rules, &Crowd)| {
         rules.kernel_for(crowd.roles.iter().map(|role| &role.ability))
     };
     let is_packed = rules.iter().zip(&crowds).map(kernel_of).all(|kernel| kernel == Kernel::Bits);
-    let is_scanned_coarsely = crowds[0].roles.len() > keys[0].workers.len() + MANY_INDIVIDUALS
-        || rules[0].payment.needs.contexts(rules[0].labels()) > MANY_MODEL_LABELS;
-    for rules in &mut rules {
-        rules.is_scanned_coarsely = is_scanned_coarsely;
-        rules.tasks_per_worker = tasks_per_worker;
+    for (rules, crowd) in rules.iter_mut().zip(&crowds) {
+        let present = crowd.roles.iter().filter(|role| role.count > 0).count();
+        rules.is_scanned_coarsely = present > crowd.cohorts.len() + MANY_INDIVIDUALS
+            || rules.payment.needs.contexts(rules.labels()) > MANY_MODEL_LABELS;
         rules.kernel = if is_packed { Kernel::Bits } else { Kernel::for_labels(rules.labels()) };
     }
     let RequesterKeys { accuracy_floor, cross_validation, estimator, .. } = keys[0].requester;
@@ -184,10 +194,8 @@ impl Crowd {
         let mut crowd = Self::default();
         for (index, cohort) in keys.workers.iter().enumerate() {
             let reader = CohortReader::new(table, index, cohort, rules, draft);
-            let (count, places) = (turnover.stages[stage].counts[index], turnover.places(index));
-            let has_fixed_count = turnover.stayers(index).len() == places;
-            let own_values =
-                cohort.own_values(&reader.written, places, has_fixed_count, &reader.path)?;
+            let count = turnover.stages[stage].counts[index];
+            let own_values = cohort.own_values(&reader.written, turnover, index, &reader.path)?;
             let (name, first_role) = (Arc::<str>::from(cohort.name.as_str()), crowd.roles.len());
             for (place, Profile { ability, spec, text }) in
                 reader.profiles(&own_values)?.into_iter().enumerate()

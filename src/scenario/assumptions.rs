@@ -26,6 +26,12 @@ impl Scenario {
         {
             return Some(obstacle.into());
         }
+        if self.world.defences.screen.is_some() {
+            return Some("screening has no closed form".into());
+        }
+        if self.world.defences.vote.is_some() {
+            return Some("only the majority vote has a closed form".into());
+        }
         let unbounded = || {
             format!("some worker's score under `{}` has no finite limit in this crowd", rule.name)
         };
@@ -73,12 +79,6 @@ impl Scenario {
         }
         if self.world.rules().is_scanned_coarsely {
             assumptions.push("With so many individuals or labels, the best bonus is refined from a grid of 50 steps up to `payment.max_bonus`. A peak narrower than one step could be missed.".into());
-        }
-        if self.world.defences.vote.is_some() {
-            assumptions.push("The closed forms, the best bonus and the regret are those of a majority vote. The realised utility and the vote's accuracy in a run are those of `requester.vote`.".into());
-        }
-        if self.world.defences.screen.is_some() {
-            assumptions.push("The closed forms, the regret and any exact best response assume that screening drops nobody. Workers who play `bne` ignore the risk of being dropped.".into());
         }
         assumptions.extend(self.period_assumptions());
         if market.has_rings() {

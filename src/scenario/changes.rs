@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use toml::{Table, Value};
 
-use super::Draft;
 use super::diagnostic::{Diagnostic, KeyPath};
 use super::keys::{ChangeKeys, MAX_STAGES};
 use super::setting::apply;
 use super::validate::{as_table, real};
+use super::{Draft, overrides};
 use crate::text::{grouped, shorten};
 
 const DEFAULT_STEPS: u64 = 20;
@@ -38,7 +38,7 @@ impl Stage {
 }
 
 /// One key of one change.
-struct Setting<'a> {
+pub(super) struct Setting<'a> {
     change: usize,
     keys: &'a ChangeKeys,
     key: String,
@@ -46,15 +46,46 @@ struct Setting<'a> {
     path: KeyPath,
 }
 
-/// The stages that begin within `rounds`. A step that alters no key begins none.
+/// The faults of the keys that were set from outside the file, but that reach no worker.
+pub(super) fn overridden_from_outside(
+    written: &Table,
+    settings: &[Setting],
+    draft: &Draft,
+) -> Vec<Diagnostic> {
+    let fault = |(path, value): (&KeyPath, &Value)| {
+        let replaces = |setting: &&Setting| {
+            setting.keys.at == 1 && setting.keys.step_count() == 1 && path.is_within(&setting.path)
+        };
+        match settings.iter().find(replaces) {
+            Some(setting) => Some(path.fault(
+                format!(
+                    "this would change nothing, since change {} sets `{}` in round 1",
+                    setting.change + 1,
+                    setting.key
+                ),
+                "give the value there instead",
+            )),
+            None => overrides::find(written, (path, value), |cohort| may_grow(cohort, settings)),
+        }
+    };
+    draft.settings().filter_map(fault).collect()
+}
+
+fn may_grow(cohort: usize, settings: &[Setting]) -> bool {
+    let count = KeyPath::of("workers").index(cohort).key("count");
+    settings.iter().any(|setting| setting.path == count)
+}
+
+/// The stages that begin within `rounds`. A step that alters no key begins none. The fault of any
+/// setting that reaches no worker goes to `overridden`.
 pub(super) fn stages(
     mut written: Table,
-    changes: &[ChangeKeys],
+    settings: &[Setting],
     rounds: u64,
     draft: &Draft,
+    overridden: &mut Vec<Diagnostic>,
 ) -> Result<Vec<Stage>, Diagnostic> {
     written.remove("changes");
-    let settings = settings(&written, changes)?;
     let mut steps_by_round: BTreeMap<u64, Vec<(usize, u64)>> = BTreeMap::new();
     for (index, setting) in settings.iter().enumerate() {
         for (step, round) in setting.keys.step_rounds().filter(|(_, round)| *round <= rounds) {
@@ -73,7 +104,7 @@ pub(super) fn stages(
     for (first_round, steps) in steps_by_round {
         let before = &stages[stages.len() - 1].table;
         let mut stage = Stage { first_round, table: Table::new(), change: None };
-        for (index, step) in steps {
+        for &(index, step) in &steps {
             let setting = &settings[index];
             let origin = origins[index].get_or_insert_with(|| setting.value_in(before));
             apply(&mut written, &setting.key, setting.value_at(step, origin.as_ref())?)
@@ -81,6 +112,11 @@ pub(super) fn stages(
             stage.change = Some(setting.change);
         }
         stage.table = draft.checked(&written).map_err(|fault| stage.blame(fault))?;
+        for setting in steps.iter().filter(|step| step.1 == 1).map(|step| &settings[step.0]) {
+            let given = (&setting.path, setting.target);
+            let fault = overrides::find(&written, given, |cohort| may_grow(cohort, settings));
+            overridden.extend(fault.map(|fault| setting.blame(fault)));
+        }
         if stage.table != *before {
             stages.pop_if(|last| last.first_round == first_round);
             stages.push(stage);
@@ -93,7 +129,7 @@ fn set_of(change: usize) -> KeyPath {
     KeyPath::of("changes").index(change).key("set")
 }
 
-fn settings<'a>(
+pub(super) fn settings<'a>(
     written: &Table,
     changes: &'a [ChangeKeys],
 ) -> Result<Vec<Setting<'a>>, Diagnostic> {
@@ -109,7 +145,7 @@ fn settings<'a>(
             let mut setting = Setting { change, keys, key, target, path: KeyPath::default() };
             setting.path = apply(&mut written.clone(), &setting.key, true.into())
                 .map_err(|fault| setting.blame(fault))?;
-            setting.check(written, &settings)?;
+            setting.check(&settings)?;
             settings.push(setting);
         }
     }
@@ -160,7 +196,7 @@ impl Setting<'_> {
         )
     }
 
-    fn check(&self, written: &Table, earlier: &[Self]) -> Result<(), Diagnostic> {
+    fn check(&self, earlier: &[Self]) -> Result<(), Diagnostic> {
         let key = shorten(&self.key, 60);
         let is_fixed = self
             .path
@@ -172,18 +208,6 @@ impl Setting<'_> {
         {
             let cure = "a change may set tasks.prior, tasks.kinds, tasks.shuffle_ids, the keys of [crowd], and a cohort's count, policy, accuracies, cost and laws";
             return Err(self.fault(format!("`{key}` cannot change during a campaign"), cure));
-        }
-        if let Some((cohort, inner)) = self.path.within_cohort()
-            && ["draw", "table"].iter().any(|section| {
-                written["workers"][cohort]
-                    .get(section)
-                    .is_some_and(|keys| keys.get(&inner).is_some())
-            })
-        {
-            return Err(self.fault(
-                format!("each worker has its own `{inner}`, so `{key}` would change nothing"),
-                "change its law under `draw` instead",
-            ));
         }
         let overlaps = |other: &&Self| {
             (self.path.is_within(&other.path) || other.path.is_within(&self.path))

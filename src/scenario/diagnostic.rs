@@ -94,6 +94,11 @@ pub(super) struct Diagnostic {
 }
 
 impl Diagnostic {
+    /// The cause and the cure, on one line.
+    pub fn reason(&self) -> String {
+        format!("{}; {}", self.cause, self.cure)
+    }
+
     /// Points at another key, which led to the fault in the way that `context` says.
     pub fn moved(self, key_path: KeyPath, context: &str) -> Self {
         Self { key_path, cause: format!("{context}: {}", self.cause), ..self }

@@ -42,10 +42,18 @@ pub struct Draft {
     keys: Arc<[Key]>,
     encoding_note: Option<String>,
     /// By cohort.
-    table_files: BTreeMap<String, Arc<TableFile>>,
+    table_files: BTreeMap<String, (PathBuf, Arc<TableFile>)>,
     pub(super) registry: Registry,
-    pub(super) file: Option<PathBuf>,
+    file: Option<PathBuf>,
     pub(super) program_folder: PathBuf,
+}
+
+/// What a draft comes to, if each of its values suits its own key.
+pub(crate) enum Examined {
+    /// With each setting that reaches no worker: its key, and the error that refuses it.
+    Playable(Box<Scenario>, Vec<(String, Error)>),
+    /// The values do not go together. It has the reason on one line, and in full.
+    Impossible(String, Error),
 }
 
 impl Draft {
@@ -84,7 +92,7 @@ impl Draft {
 
     /// Takes one of the bundled scenarios, such as `paper`.
     pub fn example(name: &str) -> Result<Self> {
-        Self::parse(name.into(), Example::find(name)?.text.as_bytes())
+        Self::parse(name.into(), Example::find(name)?.text().as_bytes())
     }
 
     /// The names of the bundled scenarios.
@@ -189,10 +197,9 @@ impl Draft {
         self.read_tables()
     }
 
-    /// Sets a key, and wipes any earlier change inside it.
-    pub(crate) fn overwrite(mut self, key: &str, value: Value, culprit: String) -> Result<Self> {
-        self.changes.clear();
-        self.change(key, value, culprit)
+    /// Forgets which keys were set, so that setting one wipes any inside it.
+    pub(crate) fn settled(self) -> Self {
+        Self { changes: Vec::new(), ..self }
     }
 
     /// Refuses the scenario unless `key` still has all of `value`, which a sweep's row will claim.
@@ -231,7 +238,26 @@ impl Draft {
 
     /// Fills in the defaults and checks every key.
     pub fn resolve(&self) -> Result<Scenario> {
-        assemble::scenario(&self.written(), self).map_err(|fault| self.blame(&fault))
+        match self.examine()? {
+            Examined::Playable(scenario, overridden) => {
+                overridden.into_iter().next().map_or(Ok(*scenario), |(_, error)| Err(error))
+            }
+            Examined::Impossible(_, error) => Err(error),
+        }
+    }
+
+    /// Resolves it for a sweep, which bears with some faults at some of its points. It fails only
+    /// if a value is wrong for its own key.
+    pub(crate) fn examine(&self) -> Result<Examined> {
+        let written = self.written();
+        match assemble::scenario(&written, self) {
+            Ok((scenario, overridden)) => {
+                let keyed = |fault: &Diagnostic| (fault.key_path.to_string(), self.blame(fault));
+                Ok(Examined::Playable(Box::new(scenario), overridden.iter().map(keyed).collect()))
+            }
+            Err(fault) if self.checked(&written).is_err() => Err(self.blame(&fault)),
+            Err(fault) => Ok(Examined::Impossible(fault.reason(), self.blame(&fault))),
+        }
     }
 
     /// These keys with their defaults, each checked by itself, though not yet against the others.
@@ -246,9 +272,10 @@ impl Draft {
             self.table.get_mut("workers").and_then(Value::as_array_mut).into_iter().flatten()
         {
             if let Some(file) = cohort.get("table").and_then(Value::as_str) {
-                let (columns, file) = worker_table::read(&folder.join(file))?;
+                let path = folder.join(file);
+                let (columns, file) = worker_table::read(&path)?;
                 let name = cohort.get("name").and_then(Value::as_str).unwrap_or_default();
-                self.table_files.insert(name.into(), Arc::new(file));
+                self.table_files.insert(name.into(), (path, Arc::new(file)));
                 cohort["table"] = columns.into();
             }
         }
@@ -257,7 +284,17 @@ impl Draft {
 
     /// The file that a cohort's table was read from.
     pub(super) fn table_file(&self, cohort: &str) -> Option<&TableFile> {
-        self.table_files.get(cohort).map(Arc::as_ref)
+        self.table_files.get(cohort).map(|(_, file)| &**file)
+    }
+
+    /// The files that it was read from.
+    pub(crate) fn inputs(&self) -> Vec<PathBuf> {
+        self.file.iter().chain(self.table_files.values().map(|(path, _)| path)).cloned().collect()
+    }
+
+    /// The keys that were set from outside the file, with their values.
+    pub(super) fn settings(&self) -> impl Iterator<Item = (&KeyPath, &Value)> {
+        self.changes.iter().map(|change| (&change.path, &change.value))
     }
 
     /// The `[sweep]` table. The rest is checked point by point, since a point may complete it.
@@ -295,10 +332,6 @@ impl Draft {
     /// Whether this very key has been changed from outside the file.
     pub(crate) fn overrides(&self, key: &str) -> bool {
         self.path_of(key).is_some_and(|path| self.changes.iter().any(|change| change.path == path))
-    }
-
-    pub(crate) fn file(&self) -> Option<&Path> {
-        self.file.as_deref()
     }
 
     pub(crate) fn program_folder(&self) -> &Path {

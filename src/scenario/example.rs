@@ -6,11 +6,12 @@ use crate::{Error, Result};
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Example {
     pub file: &'static str,
-    pub text: &'static str,
+    /// With whatever line ends the checkout had.
+    contents: &'static str,
 }
 
 macro_rules! bundle {
-    ($($file:literal,)*) => { &[$(Example { file: $file, text: include_str!(concat!("../../scenarios/", $file)) },)*] };
+    ($($file:literal,)*) => { &[$(Example { file: $file, contents: include_str!(concat!("../../scenarios/", $file)) },)*] };
 }
 
 impl Example {
@@ -66,14 +67,32 @@ impl Example {
         self.file.trim_end_matches(".toml")
     }
 
+    pub fn text(self) -> String {
+        self.contents.replace("\r\n", "\n")
+    }
+
     /// The first sentence of the comment that opens the file.
     pub fn about(self) -> String {
         let comment = self
-            .text
+            .contents
             .lines()
             .map_while(|line| line.strip_prefix("# "))
             .collect::<Vec<_>>()
             .join(" ");
         comment.split_inclusive(". ").next().unwrap_or_default().trim_end().to_owned()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_windows_checkout_gives_the_same_text() {
+        let example = Example { file: "a.toml", contents: "# One market.\r\nrounds = 5\r\n" };
+        assert_eq!(
+            [example.text(), example.about()],
+            ["# One market.\nrounds = 5\n", "One market."]
+        );
     }
 }

@@ -1,5 +1,7 @@
 //! Workers who differ within a cohort: their own values of some keys, drawn or from a table.
 
+use std::ops::Range;
+
 use indexmap::IndexMap;
 use toml::{Table, Value};
 
@@ -7,7 +9,7 @@ use super::diagnostic::{Diagnostic, KeyPath};
 use super::keys::CohortKeys;
 use super::law::Law;
 use super::validate::{as_table, real};
-use crate::game::{Purpose, StreamOwner, StreamSeed};
+use crate::game::{Purpose, StreamOwner, StreamSeed, Turnover};
 use crate::text::{counted, grouped, shorten, suggest};
 
 /// The theory works out each individual by itself.
@@ -22,15 +24,17 @@ impl CohortKeys {
         self.table.as_ref().map(|columns| columns.values().next().map_or(0, Vec::len))
     }
 
-    /// The values of as many `places` as the cohort ever fills. `written` is the cohort's own
-    /// table, with the crowd's keys filled in.
+    /// The values of every place that the cohort ever fills. `written` is the cohort's own table,
+    /// with the crowd's keys filled in.
     pub fn own_values(
         &self,
         written: &Table,
-        places: usize,
-        has_fixed_count: bool,
+        turnover: &Turnover,
+        cohort: usize,
         path: &KeyPath,
     ) -> Result<OwnValues, Diagnostic> {
+        let places = turnover.places(cohort);
+        let has_fixed_count = turnover.stayers(cohort).len() == places;
         let mut values = self.table_values(written, places, has_fixed_count, path)?;
         for (index, (key, law)) in self.draw.iter().flatten().enumerate() {
             let path = path.key("draw").key(key);
@@ -40,13 +44,8 @@ impl CohortKeys {
                     .fault(format!("`{key}` is both drawn and in the table"), "keep one of them"));
             }
             check_size(places, &path)?;
-            // Even a cohort that is empty has a role, which stands for a newcomer.
-            let mut column = quantiles(*law, places.max(1), &path)?;
-            // Workers come and go by their places, so these must then say nothing of their values.
-            if !values.is_empty() || !has_fixed_count {
-                let stream_seed = StreamSeed { seed: 0, replication: index as u64 };
-                stream_seed.stream(StreamOwner::Requester, Purpose::DrawnKeys).shuffle(&mut column);
-            }
+            check_law(*law, &path)?;
+            let mut column = quantiles(*law, index, turnover.intakes(cohort));
             column.iter_mut().for_each(|value| *value = rounded_for(written, key, *value));
             values.insert(key.clone(), column);
         }
@@ -104,7 +103,7 @@ fn check_size(individuals: usize, path: &KeyPath) -> Result<(), Diagnostic> {
     ))
 }
 
-fn quantiles(law: Law, count: usize, path: &KeyPath) -> Result<Vec<f64>, Diagnostic> {
+fn check_law(law: Law, path: &KeyPath) -> Result<(), Diagnostic> {
     let [low, high] = law.ends();
     if low > high {
         return Err(path.fault("the law's `min` is above its `max`", "swap them"));
@@ -115,7 +114,31 @@ fn quantiles(law: Law, count: usize, path: &KeyPath) -> Result<Vec<f64>, Diagnos
             "widen them, or move its centre",
         ));
     }
-    Ok((0..count).map(|index| law.quantile((index as f64 + 0.5) / count as f64)).collect())
+    Ok(())
+}
+
+/// The values of a cohort's `key`th drawn key. Each intake of workers spans the law by itself, so
+/// that it changes nobody else's values.
+fn quantiles(law: Law, key: usize, intakes: impl Iterator<Item = Range<usize>>) -> Vec<f64> {
+    const PRIMES: [f64; 8] = [2.0, 3.0, 5.0, 7.0, 11.0, 13.0, 17.0, 19.0];
+    let stream_seed = StreamSeed { seed: 0, replication: key as u64 };
+    let mut coins = stream_seed.stream(StreamOwner::Requester, Purpose::DrawnKeys);
+    let (mut values, mut later_intakes) = (Vec::new(), 0.0);
+    for places in intakes {
+        // Workers who arrive one by one would all be medians, so after the first to arrive the
+        // quantiles move by an irrational step, which is another for each key.
+        let offset = (0.5 + later_intakes * PRIMES[key % PRIMES.len()].sqrt()).fract();
+        later_intakes += f64::from(places.start > 0);
+        let count = places.len();
+        values.extend((0..count).map(|rank| law.quantile((rank as f64 + offset) / count as f64)));
+        // Workers leave by their places, so these must say nothing of their values.
+        coins.shuffle(&mut values[places]);
+    }
+    if values.is_empty() {
+        // Even a cohort that is empty has a role, which stands for a newcomer.
+        values.push(law.quantile(0.5));
+    }
+    values
 }
 
 /// Refuses a key that cannot differ between workers.

@@ -16,6 +16,7 @@ mod individuals;
 mod keys;
 mod law;
 mod name;
+mod overrides;
 mod print;
 mod probabilities;
 mod registry;
@@ -32,6 +33,7 @@ use std::sync::{Arc, OnceLock};
 
 use diagnostic::KeyPath;
 pub use draft::Draft;
+pub(crate) use draft::Examined;
 pub(crate) use example::Example;
 pub(crate) use individuals::OwnValues;
 pub(crate) use keys::{FORMAT, MAX_GENERATIONS, MAX_SELECTION};
@@ -54,7 +56,8 @@ use crate::policy::PolicySpec;
 #[derive(Clone, Debug)]
 pub struct Scenario {
     name: String,
-    file: Option<PathBuf>,
+    /// The scenario's file and its worker tables.
+    inputs: Vec<PathBuf>,
     table: Table,
     /// The keys in the first round, without `changes`.
     first_stage: Arc<Table>,
@@ -120,7 +123,11 @@ impl Scenario {
         if let Some(Value::Table(tasks)) = table.get_mut("tasks") {
             keys::hide_defaults(tasks);
             tasks.remove("per_worker");
-            tasks.insert("per_worker".into(), (self.world.rules().tasks_per_worker as i64).into());
+            let first = self.world.rules().tasks_per_worker;
+            // If it rises, it is the least that works, which is the default.
+            if self.world.stages().all(|stage| stage.rules().tasks_per_worker == first) {
+                tasks.insert("per_worker".into(), (first as i64).into());
+            }
         }
         to_toml(&table)
     }
@@ -129,8 +136,9 @@ impl Scenario {
         &self.name
     }
 
-    pub(crate) fn file(&self) -> Option<&Path> {
-        self.file.as_deref()
+    /// The files that it was read from.
+    pub(crate) fn inputs(&self) -> &[PathBuf] {
+        &self.inputs
     }
 
     /// Whether the market has more than one stage.

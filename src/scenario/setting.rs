@@ -3,8 +3,7 @@
 use toml::{Table, Value};
 
 use super::diagnostic::{Diagnostic, KeyPath, PathStep};
-use super::validate::as_table;
-use super::validate::real;
+use super::validate::{as_table, whole};
 use crate::text::{shorten, suggest};
 
 /// One key that was set from outside the file.
@@ -39,9 +38,8 @@ impl Change {
             PathStep::Key(key) => value.get(key),
             PathStep::Index(index) => value.get(index),
         });
-        spelt_out.is_some_and(|held| match real(held).zip(real(&self.value)) {
-            Some((held, own)) => held != own,
-            None => *held != self.value,
+        spelt_out.is_some_and(|held| {
+            *held != self.value && whole(held).is_none_or(|held| whole(&self.value) != Some(held))
         })
     }
 }

@@ -217,9 +217,14 @@ pub(crate) fn real(value: &Value) -> Option<f64> {
 }
 
 pub(crate) fn whole(value: &Value) -> Option<i64> {
-    const EXACT_BELOW: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
-    let exact = value.as_float().filter(|real| real.fract() == 0.0 && real.abs() < EXACT_BELOW);
-    value.as_integer().or(exact.map(|real| real as i64))
+    // A float's shortest form is what was written, if that had no more digits than a float holds.
+    let as_written = |real: f64| {
+        let digits = real.to_string();
+        let is_exact = real.abs() < (1u64 << f64::MANTISSA_DIGITS) as f64
+            || digits.trim_matches(['-', '0']).len() <= f64::DIGITS as usize;
+        if real == 0.0 { Some(0) } else { digits.parse().ok().filter(|_| is_exact) }
+    };
+    value.as_integer().or_else(|| as_written(value.as_float()?))
 }
 
 fn list_of(items: &[Value], item: impl Fn(&Value) -> Option<Value>) -> Option<Value> {

@@ -182,8 +182,9 @@ impl Scenario {
 
         let context =
             Draft::from_toml("")?.with_registry(registry).with_program_folder(&self.world.folder);
-        let variant = assemble::scenario(&table, &context).map_err(|fault| fault.blame(culprit))?;
-        Ok(Self { name: self.name.clone(), file: self.file.clone(), ..variant })
+        let (variant, _) =
+            assemble::scenario(&table, &context).map_err(|fault| fault.blame(culprit))?;
+        Ok(Self { name: self.name.clone(), inputs: self.inputs.clone(), ..variant })
     }
 }
 

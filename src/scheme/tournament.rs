@@ -21,7 +21,7 @@ keys! {
     struct Tournament {
         /// How many rounds' scores are added up before workers are ranked
         period: u64 = period_key(),
-        /// The share of each group that wins, rounded up
+        /// The share of each group that wins, by its labels and rounded up
         winners: f64 = FieldType::SHARE.or(0.5),
     }
 }
@@ -39,9 +39,10 @@ pub(super) fn factory() -> SchemeFactory {
 }
 
 impl Tournament {
-    fn winners_among(&self, workers: usize) -> usize {
+    /// Of so many workers, or labels.
+    fn winners_among(&self, all: usize) -> usize {
         // 0.07 of 100 must not round up to 8.
-        ((self.winners * workers as f64 * (1.0 - 1e-12)).ceil() as usize).max(1)
+        ((self.winners * all as f64 * (1.0 - 1e-12)).ceil() as usize).max(1)
     }
 }
 
@@ -50,7 +51,8 @@ impl PeriodScheme for Tournament {
         self.period
     }
 
-    /// It ranks by the mean score, since workers who explore, arrive or leave have fewer tasks.
+    /// Workers who explore, arrive or leave have fewer tasks. So it ranks by the mean score, and
+    /// counts both the winners and their prizes in labels.
     fn pay(&self, accounts: &mut [Account], coins: &mut Coins) {
         let merit = |account: &Account| {
             (account.score / account.scored_tasks as f64 * SCORE_RESOLUTION).round() as i128
@@ -59,12 +61,16 @@ impl PeriodScheme for Tournament {
         let entry = |(index, account)| (Reverse(merit(account)), coins.next_u32(), index);
         let mut ranking = Vec::from_iter(accounts.iter().enumerate().map(entry));
         ranking.sort_unstable();
-        let winners = self.winners_among(accounts.len());
-        let prize = accounts.iter().map(|account| account.stake).sum::<f64>() / winners as f64;
+        let labels = accounts.iter().map(|account| account.tasks).sum::<u64>();
+        let (quota, mut winning_labels) = (self.winners_among(labels as usize) as u64, 0);
+        let pot = accounts.iter().map(|account| account.stake).sum::<f64>();
         for (ahead, (.., index)) in ranking.into_iter().enumerate() {
-            (accounts[index].rank, accounts[index].pay) =
-                (Some(ahead + 1), if ahead < winners { prize } else { 0.0 });
+            let account = &mut accounts[index];
+            let shares = if winning_labels < quota { account.tasks } else { 0 };
+            (account.rank, account.pay) = (Some(ahead + 1), shares as f64);
+            winning_labels += shares;
         }
+        accounts.iter_mut().for_each(|account| account.pay *= pot / winning_labels as f64);
     }
 
     fn payoff(&self, Contest { tasks, workers, rival }: &Contest) -> Box<dyn Fn(f64) -> f64> {

@@ -234,3 +234,40 @@ fn a_trace_says_what_made_her_forget() {
             .any(|row| row["remark"].contains("she forgot") && row["reason"].contains("probes"))
     );
 }
+
+#[test]
+fn a_defended_markets_figures_are_as_it_was_played_or_absent() {
+    use crate::support::{assert_close, case};
+    let honest = peerprice::Solution::of(
+        &case("guessers", &["workers.guessers.policy=bne"]).resolve().unwrap(),
+        None,
+    );
+    let best = honest.unwrap().optimum.unwrap().utility;
+    for defences in [
+        &["requester.screening=true"][..],
+        &["requester.vote=weighted"],
+        &["requester.screening=true", "requester.vote=weighted"],
+    ] {
+        let scenario = case("guessers", defences).resolve().unwrap();
+        let summary = Runner::new().run(&scenario).unwrap();
+        assert!(
+            summary.optimum.is_none()
+                && summary.metrics.regret.is_none()
+                && summary.no_closed_form.is_some()
+        );
+        assert!(peerprice::Solution::of(&scenario, Some(0.5)).unwrap().at.is_none());
+        // The loss weighs rounds evenly, and the realised utility tasks, of which screening leaves fewer.
+        let expected = 3_000.0 * (best - summary.metrics.realised_utility.mean);
+        assert_close(summary.metrics.loss_against_honest.unwrap().mean, expected, 0.1 * expected);
+
+        let in_pairs = case("guessers", defences).set("requester.learner=spp-post-price").unwrap();
+        assert!(
+            Runner::new()
+                .run(&in_pairs.resolve().unwrap())
+                .unwrap()
+                .metrics
+                .loss_against_honest
+                .is_none()
+        );
+    }
+}

@@ -1,4 +1,4 @@
-//! Equal experiments give equal bytes, today and in later releases.
+//! Equal experiments give equal bytes.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -68,7 +68,7 @@ fn digest(bytes: impl AsRef<[u8]>) -> String {
     Sha256::digest(bytes).iter().take(6).map(|byte| format!("{byte:02x}")).collect()
 }
 
-/// A change here changes what users publish. If it moves a number, add a `Correction` too.
+/// A change here changes what users publish. If it moves a number, say so in CHANGELOG.md.
 #[test]
 fn every_file_of_every_command_is_as_it_was() {
     let workspace = Workspace::new();

@@ -79,7 +79,7 @@ fn results_of_another_version_are_never_mixed_in() {
 fn an_input_is_never_replaced() {
     let workspace = Workspace::new();
     workspace.ok(&format!("{RUN} --out out"));
-    workspace.refuses("run out/scenario.toml --set seed=2 --out out --force", &["holds the input"]);
+    workspace.refuses("run out/scenario.toml --set seed=2 --out out --force", &["is an input"]);
     workspace.refuses(&format!("{RUN} --labels scenarios/agreement.toml"), &["name a new file"]);
     for file in ["out/../out/workers.csv", "out/figures/regret.svg", "absent/../out/summary.json"] {
         workspace
@@ -91,7 +91,7 @@ fn an_input_is_never_replaced() {
 fn real_labels_and_an_edited_scenario_are_replaced_only_by_force() {
     let workspace = Workspace::new();
     workspace.write("labels.csv", "task,worker,label,gold,bonus\n1,ann,1,1,0.5\n");
-    workspace.refuses(&format!("{RUN} --labels labels.csv"), &["holds other data", "--force"]);
+    workspace.refuses(&format!("{RUN} --labels labels.csv"), &["other data", "--force"]);
     workspace.ok(&format!("{RUN} --labels labels.csv --force"));
     workspace.ok(&format!("{RUN} --labels labels.csv --set seed=2"));
 
@@ -99,6 +99,71 @@ fn real_labels_and_an_edited_scenario_are_replaced_only_by_force() {
     workspace.write("out/scenario.toml", "# mine");
     workspace.refuses("audit labels.csv --out out", &["was edited"]);
     assert_eq!(workspace.read("out/scenario.toml"), "# mine");
+}
+
+#[test]
+fn no_command_replaces_an_edited_file_unasked() {
+    let (workspace, market) = (Workspace::new(), "scenarios/agreement.toml --set rounds=20");
+    workspace.ok(&format!("run {market} --labels labels.csv"));
+    for command in [
+        format!("run {market}"),
+        format!("stress {market} --to shirk"),
+        format!("compare {market} --rule dg13 --candidates 0"),
+        format!("sweep {market} --vary seed=1,2"),
+        format!("trace {market} --worker 0"),
+        "audit labels.csv".into(),
+    ] {
+        let command = format!("{command} --out out");
+        workspace.ok(&format!("{command} --force"));
+        for file in crate::support::files_under(workspace.path("out")) {
+            let name = file.file_name().unwrap().to_str().unwrap();
+            if name.starts_with('.') || ["experiment.json", "journal.log"].contains(&name) {
+                continue;
+            }
+            let written = std::fs::read(&file).unwrap();
+            let edited = &written[..written.len() - 2];
+            std::fs::write(&file, edited).unwrap();
+            workspace.refuses(&command, &[name, "was edited", "--force"]);
+            assert_eq!(std::fs::read(&file).unwrap(), edited);
+            std::fs::write(&file, written).unwrap();
+        }
+        workspace.ok(&command);
+    }
+
+    let labelled = format!("run {market} --labels labels.csv");
+    let written = workspace.read("labels.csv");
+    workspace.write("labels.csv", &written[..written.len() - 2]);
+    workspace.refuses(&labelled, &["labels.csv was edited"]);
+    workspace.ok(&format!("{labelled} --force"));
+    assert_eq!(workspace.read("labels.csv"), written);
+}
+
+#[test]
+fn a_worker_table_is_an_input_too() {
+    let (workspace, table) = (Workspace::new(), format!("p_high\n{}", "0.9\n".repeat(8)));
+    for (name, command) in [
+        ("workers.csv", "run s.toml"),
+        ("workers.csv", "run s.toml --labels workers.csv --set seed=2"),
+        ("replications.csv", "stress s.toml --to shirk"),
+        ("rules.csv", "compare s.toml --rule dg13"),
+        ("points.csv", "sweep s.toml --vary seed=1,2"),
+        ("trace.csv", "trace s.toml --worker 0"),
+    ] {
+        workspace.write(name, &table);
+        workspace
+            .write("s.toml", format!("rounds = 5\nworkers = [{{ name = 'a', table = '{name}' }}]"));
+        let out = if command.contains("--labels") { "out" } else { "." };
+        workspace.refuses(&format!("{command} --out {out} --force"), &[name]);
+        assert_eq!(workspace.read(name), table);
+    }
+}
+
+#[test]
+fn force_leaves_a_strangers_files_that_no_result_needs() {
+    let workspace = Workspace::new();
+    workspace.write("out/estimates.csv", "mine");
+    workspace.ok(&format!("{RUN} --out out --force"));
+    assert_eq!(workspace.read("out/estimates.csv"), "mine");
 }
 
 #[test]

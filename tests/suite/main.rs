@@ -3,6 +3,7 @@
 //! Those marked `ignore` need more than Rust, and `.ci/run` runs them.
 
 mod audit;
+mod causality;
 mod changes;
 mod compare;
 mod compare_schemes;
@@ -30,7 +31,9 @@ mod limits;
 mod mechanism;
 mod overrides;
 mod own_strategies;
+mod period_pay;
 mod policies;
+mod random_markets;
 mod released;
 mod report;
 mod report_changes;

@@ -142,3 +142,72 @@ fn a_stress_option_overrides_only_its_own_key_of_the_file() {
     assert_eq!(deviations.len(), 1);
     assert!(deviations[0]["to"] == "always-effort" && deviations[0]["coalition"] == 2);
 }
+
+#[test]
+fn a_key_that_reaches_no_worker_is_refused_with_what_overrides_it() {
+    let workspace = Workspace::new();
+    workspace.write("t.csv", format!("p_high,cost.rate\n{}", "0.9,5\n".repeat(8)));
+    let law = "{ kind = 'uniform', min = 0.7, max = 0.9 }";
+    for (cohort, key, overrider) in [
+        ("count = 8, p_high = 0.9".to_owned(), "crowd.p_high", "workers.a.p_high"),
+        (format!("count = 8, draw.p_high = {law}"), "crowd.p_high", "workers.a.draw.p_high"),
+        (
+            format!("count = 8, draw.cost.max = {law}"),
+            "workers.a.cost.max",
+            "workers.a.draw.cost.max",
+        ),
+        (
+            format!("count = 8, policy = 'collude-learn', draw.policy.shift = {law}"),
+            "workers.a.policy.shift",
+            "draw.policy.shift",
+        ),
+        ("count = 8, cost = 'uniform'".to_owned(), "crowd.cost.max", "workers.a.cost"),
+        ("count = 8, cost.rate = 3".to_owned(), "crowd.cost.rate", "workers.a.cost.rate"),
+        ("table = 't.csv'".to_owned(), "crowd.cost.rate", "workers.a.table"),
+        ("table = 't.csv'".to_owned(), "workers.a.p_high", "workers.a.table"),
+    ] {
+        let text = format!(
+            "rounds = 9\nworkers = [{{ name = 'a', {cohort} }}, {{ name = 'b', count = 0 }}]\n"
+        );
+        workspace.write("s.toml", &text);
+        workspace.write(
+            "changed.toml",
+            format!("{text}changes = [{{ at = 5, set = {{ {key} = 0.8 }} }}]"),
+        );
+        workspace.refuses(&format!("run s.toml --set {key}=0.8"), &[key, overrider]);
+        workspace.refuses(&format!("sweep s.toml --vary {key}=0.7,0.8"), &[key, overrider]);
+        workspace.refuses("run changed.toml", &[key, overrider]);
+        if key.starts_with("crowd") {
+            // One worker whom it reaches is enough, and so is one point of a sweep.
+            workspace.ok(&format!("run changed.toml --set workers.b.count=1 --set {key}=0.7"));
+            workspace.ok(&format!("sweep s.toml --vary {key}=0.7,0.8 --vary workers.b.count=0,1"));
+        }
+    }
+    let error = crate::support::case("shadowed-change", &[]).resolve().unwrap_err().to_string();
+    crate::support::assert_mentions(&error, &["crowd.p_high", "workers.a.p_high"]);
+
+    workspace.write("s.toml", "workers = [{ name = 'a', count = 8, cost.rate = 3 }]\nchanges = [{ at = 1, set = { tasks.prior = 0.3 } }]");
+    workspace.refuses("solve s.toml --set tasks.prior=0.6", &["change 1", "round 1"]);
+    workspace.ok("solve s.toml --set crowd.cost.max=0.5");
+}
+
+#[test]
+fn large_seeds_stay_apart() {
+    let (workspace, market) = (Workspace::new(), "scenarios/agreement.toml --set rounds=5");
+    for seeds in
+        ["1700000000000000001,1700000000000000002", "1700000000000000001..1700000000000000002"]
+    {
+        let printed = workspace.ok(&format!("sweep {market} --vary seed={seeds} --out out"));
+        assert!(printed.contains("1,700,000,000,000,000,002"));
+        let rows = workspace.rows("out/points.csv");
+        assert_eq!(
+            [&rows[0]["seed"], &rows[1]["seed"]],
+            ["1700000000000000001", "1700000000000000002"]
+        );
+        assert_ne!(rows[0]["mean_score"], rows[1]["mean_score"]);
+    }
+    let seeded = |seed| workspace.json(&format!("run {market} --set seed={seed}"));
+    assert_eq!(seeded("1e18"), seeded("1000000000000000000"));
+    assert_eq!(seeded("1.23e18"), seeded("1230000000000000000"));
+    workspace.refuses(&format!("run {market} --set seed=1.2345678901234567e18"), &["whole number"]);
+}

@@ -1,4 +1,4 @@
-//! Saved replications are reused only while they still hold, and never in silence.
+//! Saved replications are never reused in silence, nor unasked if a user's own code played them.
 
 use crate::external::DILIGENT;
 use crate::support::{Workspace, assert_mentions, finish};
@@ -44,10 +44,7 @@ fn a_changed_program_gives_the_new_numbers() {
         let (workspace, sweep) =
             (market(), format!("{SWEEP} {options}").replace("'log'", "'/dev/null'"));
         workspace.ok(&format!("{sweep} --out out"));
-        assert_mentions(
-            &notices(&workspace, &format!("{sweep} --out out")),
-            &["after playing 1 again"],
-        );
+        assert_mentions(&notices(&workspace, &format!("{sweep} --out out --resume")), &["Reused"]);
         let before = workspace.read("out/summary.json");
         if interrupted {
             let journal = workspace.read("out/journal.log");
@@ -57,12 +54,32 @@ fn a_changed_program_gives_the_new_numbers() {
         workspace.write("params", "EFFORT=low");
         assert_mentions(
             &notices(&workspace, &format!("{sweep} --out out")),
-            &["Reused 0 of", "main.sh"],
+            &["played again", "--resume"],
         );
         workspace.ok(&format!("{sweep} --out new"));
         workspace.assert_same_results("out", "new");
         assert_ne!(workspace.read("out/summary.json"), before);
     }
+}
+
+#[test]
+fn a_program_that_changed_only_at_the_last_point_gives_the_new_numbers() {
+    let workspace = market();
+    let sweep = "sweep s.toml --allow-external --vary requester.learner.bonus=0.2,0.5,1.5";
+    workspace.ok(&format!("{sweep} --out out"));
+    let before = workspace.rows("out/points.csv");
+    let script = workspace.read("main.sh");
+    workspace.write(
+        "params",
+        r#"effort() { case $1 in *'"bonus":1.5'*) echo low;; *) echo high; esac; }"#,
+    );
+    workspace.write("main.sh", script.replace("$EFFORT", "$(effort \"$line\")"));
+    workspace.ok(&format!("{sweep} --out out --force"));
+    workspace.write("params", "effort() { echo high; }");
+    let changed = workspace.rows("out/points.csv");
+    assert!(changed[..2] == before[..2] && changed[2] != before[2]);
+    workspace.ok(&format!("{sweep} --out out"));
+    assert_eq!(workspace.rows("out/points.csv"), before);
 }
 
 #[test]
@@ -95,9 +112,11 @@ fn a_rerun_that_fails_keeps_the_finished_results_and_says_so() {
 }
 
 #[test]
-fn a_comparison_keeps_its_finished_rules_unless_the_program_has_changed() {
+fn a_comparison_keeps_its_finished_rules_if_it_is_asked_to() {
     let compare = "compare s.toml --allow-external --rule dg13 --rule output-agreement";
-    for (effort, notice) in [("high", "Reused 1 saved rule, after"), ("low", "Reused 0 of 1")] {
+    for (effort, option, notice) in
+        [("high", "--resume", "Reused 1 saved rule"), ("low", "", "played again")]
+    {
         let workspace = market();
         // The program refuses the second rule.
         let refusal =
@@ -106,7 +125,7 @@ fn a_comparison_keeps_its_finished_rules_unless_the_program_has_changed() {
         finish(workspace.command(&format!("{compare} --out out")), 1);
 
         workspace.write("params", format!("EFFORT={effort}"));
-        assert_mentions(&notices(&workspace, &format!("{compare} --out out")), &[notice]);
+        assert_mentions(&notices(&workspace, &format!("{compare} --out out {option}")), &[notice]);
         workspace.ok(&format!("{compare} --out whole"));
         workspace.assert_same_results("out", "whole");
     }

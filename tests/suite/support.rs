@@ -28,6 +28,12 @@ pub fn run(example: &str, settings: &[&str]) -> RunSummary {
     Runner::new().run(&scenario(example, settings)).unwrap()
 }
 
+/// A scenario of `tests/cases`.
+pub fn case(name: &str, settings: &[&str]) -> Draft {
+    let draft = Draft::from_file(format!("{ROOT}/tests/cases/{name}.toml")).unwrap();
+    settings.iter().fold(draft, |draft, setting| draft.set(setting).unwrap())
+}
+
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }

@@ -226,3 +226,29 @@ fn a_turn_never_leads_from_a_verdict_to_itself() {
     let sweep = "sweep s.toml --vary tasks.labels_per_task=3,5 --cohort a --to always-effort";
     assert_mentions(&workspace.ok(sweep), &["from within-tolerance to inconclusive"]);
 }
+
+#[test]
+fn an_impossible_point_gives_its_reason_and_the_rest_runs() {
+    let workspace = Workspace::new();
+    let sweep = "sweep scenarios/agreement.toml --set rounds=20 --to shirk --vary payment.rule=gold-only,dg13";
+    let printed = workspace.ok(&format!("{sweep} --out whole"));
+    crate::support::assert_mentions(&printed, &["payment.rule = gold-only", "needs spot checks"]);
+    let rows = workspace.rows("whole/points.csv");
+    assert!(
+        rows[0]["skipped"].contains("needs spot checks") && rows[0]["vote_accuracy"].is_empty()
+    );
+    assert!(rows[1]["skipped"].is_empty() && rows[1]["runs"] == "10");
+    let summary = workspace.json(&format!("{sweep} --out whole"));
+    assert!(summary["points"][0]["metrics"]["vote_accuracy"]["mean"].is_null());
+
+    (0..2).for_each(|shard| {
+        _ = workspace.ok(&format!("{sweep} --shard {shard}/2 --out shards/{shard}"))
+    });
+    workspace.ok("merge shards --out merged");
+    workspace.assert_same_results("whole", "merged");
+    workspace.refuses(
+        "sweep scenarios/agreement.toml --vary payment.rule=gold-only",
+        &["needs spot checks"],
+    );
+    workspace.refuses("sweep scenarios/agreement.toml --vary payment.rule=dg13,dg14", &["dg14"]);
+}

@@ -83,6 +83,7 @@ impl Call<'_> {
             .writer()?
             .block_rounds(options.whole("block_rounds", 1..=1_000_000)?.unwrap_or(0) as usize)
             .fresh(options.flag("fresh")?)
+            .resume(options.flag("resume")?)
             .allow_external(options.flag("allow_external")?))
     }
 }

@@ -56,6 +56,7 @@ pub(super) struct Request<'a> {
     pub out: &'a OutArgs,
     pub threads: Option<u16>,
     pub fresh: bool,
+    pub resume: bool,
     pub allow_external: bool,
     pub context: &'a Context,
 }
@@ -87,6 +88,15 @@ pub(super) fn submit(
         let ours = saved.clone().filter(|saved| saved.is_for(&sweep.identity));
         Ok((ours.unwrap_or_else(|| Submissions::new(&sweep.identity, shards)), saved))
     };
+    let is_begun = held.as_ref().is_some_and(|held| held.matches(&sweep.identity))
+        && (out.join(SUMMARY).exists() || site.has_begun(&load()?.0));
+    if is_begun && !sweep.grid.own_code.is_empty() && !request.fresh && !request.resume {
+        return Err(Error::input(format!(
+            "your own code has played runs in {}; add --resume if it has not changed since, or \
+             else --fresh",
+            out.display()
+        )));
+    }
     let is_complete = || !request.fresh && out.join(SUMMARY).exists();
     let print_complete = || {
         let text = || "The sweep is complete, so nothing was submitted.".into();
@@ -136,7 +146,12 @@ pub(super) fn submit(
     if request.out.json {
         return print_json(&status);
     }
-    let how = if request.fresh { ", without --fresh," } else { "" };
+    let how = match (request.fresh, sweep.grid.own_code.is_empty()) {
+        (true, true) => ", without --fresh,",
+        (true, false) => ", with --resume for --fresh,",
+        (false, true) => "",
+        (false, false) => ", with --resume,",
+    };
     print(&format!(
         "{}\nRun this command again{how} to see how it stands, or to resubmit what failed.\n",
         status.describe(out)

@@ -162,7 +162,7 @@ impl<'a> Site<'a> {
     /// The shards that are neither `busy` nor finished. Any that holds another sweep is emptied,
     /// and under `--fresh` so is every one that is not busy.
     pub fn missing(&self, record: &Submissions, busy: &BTreeSet<u32>) -> Result<Vec<u32>> {
-        let (mut missing, mut with_other_files) = (Vec::new(), 0);
+        let mut missing = Vec::new();
         for index in (0..record.shards).filter(|index| !busy.contains(index)) {
             let shard = Shard { index, count: record.shards };
             let folder = self.shard_folder(record, index);
@@ -181,21 +181,12 @@ impl<'a> Site<'a> {
                 missing.push(index);
             } else if self.sweep.grid.unfinished(shard, &folder.join(JOURNAL)) > 0 {
                 missing.push(index);
-            } else if held.programs != wanted.programs {
-                with_other_files += 1;
             }
         }
         if self.request.fresh && !busy.is_empty() {
             note(&format!(
                 "--fresh leaves {} in the queue alone, with any runs that were saved before.",
                 counted(busy.len() as u64, "shard")
-            ));
-        }
-        if with_other_files > 0 {
-            note(&format!(
-                "A file that a program's command names has changed since {} ran. \
-                 If you edited the program, add --fresh.",
-                counted(with_other_files, "finished shard")
             ));
         }
         Ok(missing)
@@ -215,6 +206,7 @@ impl<'a> Site<'a> {
             programs.to_string_lossy().into_owned(),
         ];
         words.extend(self.request.allow_external.then(|| "--allow-external".into()));
+        words.extend(self.request.resume.then(|| "--resume".into()));
         words.extend(self.request.threads.map(|threads| format!("--threads={threads}")));
         let (words, shards) = (shell_words(words), shell_words([shards.to_string_lossy()]));
         let arguments = format!(

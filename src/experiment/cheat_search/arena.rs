@@ -183,13 +183,13 @@ impl<'a> Arena<'a> {
         }));
         let rounds = scenario.rounds() * numbers.len() as u64;
         engine.plan(lists.len() as u64, rounds);
-        let own_code = scenario.world().own_code();
+
         engine.complete_series(
             zip(&entries, lists).map(|(&entry, list)| (entry, rounds, list)),
             |_, list| {
-                Ok((own_code.clone(), move |player: Player| {
+                Ok(move |player: Player| {
                     play_list(scenario, searchers, list, numbers.clone(), &player)
-                }))
+                })
             },
         )?;
         entries.into_iter().map(|entry| engine.journal.get(entry).map(Utilities)).collect()

@@ -1,7 +1,5 @@
 //! The search for a cheat, as a part of a comparison. The whole crowd searches together.
 
-use std::collections::BTreeSet;
-
 use super::measure::{ShortTrial, fixed_pot};
 use crate::actor::Watch;
 use crate::experiment::cheat_search::{
@@ -51,7 +49,7 @@ pub(super) fn search(
     }
     let (room, journal) =
         (options.admit(scenario, Watch::as_logging_asks())?, Journal::temporary());
-    let engine = Engine::new(options, &journal, room, BTreeSet::new());
+    let engine = Engine::new(options, &journal, room);
     let search = CheatSearch {
         scenario,
         searchers: Searchers::Everyone,

@@ -1,7 +1,5 @@
 //! What a crowd comes to at a fixed bonus, from the closed forms or by playing.
 
-use std::collections::BTreeSet;
-
 use toml::Value;
 
 use crate::actor::Watch;
@@ -39,7 +37,7 @@ impl Surplus {
             return Err(Error::Interrupted);
         }
         let market = &scenario.world().market;
-        if !market.has_closed_form() {
+        if !market.has_closed_form() || scenario.world().defences.screen.is_some() {
             return Ok(measure_by_playing(scenario, options)?.surplus);
         }
         let outcomes = market.outcome_by_role(bonus);
@@ -122,7 +120,16 @@ pub(super) fn measure(
             surplus: Surplus::of(scenario, bonus, options)?,
         });
     }
-    measure_by_playing(scenario, options)
+    let played = measure_by_playing(scenario, options)?;
+    let world = scenario.world();
+    // A vote changes nobody's pay, so the gains can still be exact.
+    if world.defences.vote.is_some()
+        && world.defences.screen.is_none()
+        && world.market.optimum().is_some()
+    {
+        return Ok(Measures { surplus: Surplus::of(scenario, bonus, options)?, ..played });
+    }
+    Ok(played)
 }
 
 fn measure_by_playing(scenario: &Scenario, options: &Options) -> Result<Measures> {
@@ -151,7 +158,7 @@ pub(super) fn simulate(
 ) -> Result<RunSummary> {
     let (room, journal) =
         (options.admit(scenario, Watch::as_logging_asks())?, Journal::temporary());
-    let engine = Engine::new(options, &journal, room, BTreeSet::new());
+    let engine = Engine::new(options, &journal, room);
     Run::play_checked(scenario, &engine)?.summarise(|_, record| {
         visit(record);
         Ok(())

@@ -31,8 +31,7 @@ const FIRST_STAGE_ONLY: &str = "The market changes, and the rules are compared a
 impl ComparisonPlan<'_> {
     /// Assesses each row that the engine's journal lacks.
     pub fn play(&self, engine: &Engine) -> Result<ComparisonSummary> {
-        let own_code = self.variants.iter().map(|variant| variant.scenario.world().own_code());
-        let rules: Vec<RuleSummary> = engine.complete_steps(own_code.collect(), |index| {
+        let rules: Vec<RuleSummary> = engine.complete_steps(self.variants.len(), |index| {
             assess(&self.variants[index], self.candidates, engine.options)
         })?;
         let mut coverage = None;
@@ -59,7 +58,9 @@ fn assess(row: &Variant, candidates: Option<u32>, options: &Options) -> Result<R
     let variant = &row.scenario;
     check_own_rule(variant, options)?;
     let optimum = variant.solved_world().optimum;
-    let bonus = match optimum.map(|optimum| optimum.bonus).or(variant.fixed_bonus()) {
+    // Defences have no closed form, so their rows are played at the best bonus without them.
+    let undefended = variant.world().market.optimum();
+    let bonus = match undefended.map(|optimum| optimum.bonus).or(variant.fixed_bonus()) {
         Some(bonus) => bonus,
         None => simulate(variant, options, |_| ())?.metrics.final_bonus.mean,
     };
@@ -70,7 +71,8 @@ fn assess(row: &Variant, candidates: Option<u32>, options: &Options) -> Result<R
     let pay = PaySample::of(&scenario, bonus, options)?;
     let discovery = discovery::search(&scenario, candidates, options)?;
     let (found, found_gain) = discovery.winner.unzip();
-    let lone_gains = optimum.and_then(|_| lone_gains(&scenario, bonus));
+    let is_screened = variant.world().defences.screen.is_some();
+    let lone_gains = undefended.filter(|_| !is_screened).and_then(|_| lone_gains(&scenario, bonus));
     let (vote_accuracy, bonus_paid) = (measures.vote_accuracy, measures.bonus_paid);
     let spend_per_task = curve::spend_per_task(scenario.world().rules(), bonus_paid);
     let curve = match optimum {
@@ -134,6 +136,7 @@ fn assumptions(variant: &Scenario, bonus: f64, is_searched: bool) -> Vec<String>
     });
     if let Some(obstacle) = variant.obstacle_to_theory() {
         let origin = match variant.fixed_bonus() {
+            _ if variant.world().market.optimum().is_some() => "the best bonus without defences",
             Some(_) => "the scenario's own bonus",
             None => "the mean bonus that the learner ended at",
         };

@@ -1,6 +1,5 @@
 //! How one label's pay varies, which no closed form gives.
 
-use std::collections::BTreeSet;
 use std::iter::once;
 use std::sync::Arc;
 
@@ -51,7 +50,7 @@ fn period(scenario: &Scenario) -> Option<u64> {
 fn tally(scenario: &Scenario, options: &Options) -> Result<[PayTally; 2]> {
     let (room, journal) =
         (options.admit(scenario, Watch::as_logging_asks())?, Journal::temporary());
-    let engine = Engine::new(options, &journal, room, BTreeSet::new());
+    let engine = Engine::new(options, &journal, room);
     let (world, (first_round, last_round)) =
         (Arc::new(scenario.world().clone()), sampled_rounds(scenario));
     engine.plan(1, last_round);

@@ -31,12 +31,11 @@ impl EvolutionPlan<'_> {
     pub fn play_lineages(&self, replications: Range<u32>, engine: &Engine) -> Result<()> {
         let rounds = self.scenario.rounds().saturating_mul(self.evolution.generations + 1);
         engine.plan(replications.len() as u64, rounds);
-        let (own_code, cancel) = (self.own_code(), &engine.options.cancel);
+        let cancel = &engine.options.cancel;
         let jobs = replications.map(|replication| (self.entry(replication), rounds, ()));
         engine.complete_series(jobs, |entry, ()| {
             let replication = entry.replication.into();
-            let series = move |player: Player| Lineage::play(self, replication, &player, cancel);
-            Ok((own_code.clone(), series))
+            Ok(move |player: Player| Lineage::play(self, replication, &player, cancel))
         })
     }
 

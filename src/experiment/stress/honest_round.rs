@@ -45,7 +45,8 @@ impl HonestRound {
         let Some(bonus) = trials.scenario.fixed_bonus() else {
             return Self::measure(trials, engine);
         };
-        let tasks = world.rules().tasks_per_worker as f64;
+        let tasks = world.mean_over_rounds(|_, stage| Some(stage.rules().tasks_per_worker as f64));
+        let tasks = tasks.expect("every stage has tasks");
         let surplus_per_task = world
             .mean_over_rounds(|_, stage| Some(surplus_at(&stage.market, bonus).unwrap_or(0.0)))
             .filter(|&surplus| surplus > 0.0);

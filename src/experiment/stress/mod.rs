@@ -12,7 +12,6 @@ mod honest_round;
 mod menu;
 mod plan;
 mod play;
-mod saved;
 mod sequential;
 mod summary;
 mod trial;

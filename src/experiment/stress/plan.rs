@@ -188,11 +188,6 @@ impl<'a> StressPlan<'a> {
         self.test.to.is_empty()
     }
 
-    /// Whether a policy that was named has its parameter searched.
-    pub fn searches_named_policy(&self) -> bool {
-        !self.has_menu() && self.choices().any(|choice| choice.parameter.is_some())
-    }
-
     /// Refuses a switch to a program, unless programs are allowed.
     pub fn permit(&self, options: &Options) -> Result<()> {
         for Candidate { case, .. } in self.candidates() {
@@ -237,11 +232,6 @@ impl<'a> StressPlan<'a> {
     /// Whether a member may come to leave a coalition for the best response.
     pub fn has_coalition(&self) -> bool {
         self.targets.iter().any(|target| target.baseline.deviators.size > 1)
-    }
-
-    /// The policies that anyone switches to, as they were written.
-    pub fn policies(&self) -> impl Iterator<Item = &Value> {
-        self.candidates().map(|candidate| &candidate.to)
     }
 
     fn choices(&self) -> impl Iterator<Item = &Choice> {

@@ -3,7 +3,7 @@
 use toml::Value;
 
 use crate::experiment::Coalition;
-use crate::scenario::{brief, parse_value, real, whole};
+use crate::scenario::{brief, parse_value, whole};
 use crate::text::grouped;
 
 /// The most points that a sweep may have.
@@ -30,9 +30,10 @@ impl Axis {
             return Err("give at least one value, such as 1,2,3 or 0..1:0.25".into());
         }
         let mut seen = std::collections::BTreeSet::new();
-        match values.iter().find(|value| {
-            !seen.insert(real(value).map_or_else(|| value.to_string(), |number| number.to_string()))
-        }) {
+        let text = |value: &Value| {
+            whole(value).map_or_else(|| value.to_string(), |whole| whole.to_string())
+        };
+        match values.iter().find(|value| !seen.insert(text(value))) {
             Some(repeated) => Err(format!("{repeated} comes twice; list each value once")),
             None => Self { key: key.trim().to_owned(), values }.checked(),
         }
@@ -71,7 +72,8 @@ fn parse_list(text: &str) -> Result<Vec<Value>, String> {
         c == ',' && depth == 0 && quote.is_none()
     });
     for item in items.map(str::trim).filter(|item| !item.is_empty()) {
-        match item.split_once("..").and_then(|(first, rest)| Some((number(first)?, rest))) {
+        match item.split_once("..").and_then(|(first, rest)| number(first).and(Some((first, rest))))
+        {
             Some((first, rest)) => values.extend(
                 parse_range(first, rest).map_err(|cure| format!("in the range {item}, {cure}"))?,
             ),
@@ -85,11 +87,22 @@ fn parse_list(text: &str) -> Result<Vec<Value>, String> {
 }
 
 /// `FIRST..LAST`, then `:STEP` to add or `:xFACTOR` to multiply. Both ends are included.
-fn parse_range(first: f64, rest: &str) -> Result<Vec<Value>, String> {
+fn parse_range(first: &str, rest: &str) -> Result<Vec<Value>, String> {
+    let (last, step) = rest.split_once(':').unwrap_or((rest, "1"));
+    // Floats cannot tell large seeds apart.
+    let exact = |text| whole(&parse_value(text).ok()?).map(i128::from);
+    if let (Some(first), Some(last), Some(step)) = (exact(first), exact(last), exact(step))
+        && step != 0
+        && (last - first).signum() != -step.signum()
+        && (last - first) / step < MAX_POINTS as i128
+    {
+        let value = |index| Value::Integer((first + index * step) as i64);
+        return Ok((0..=(last - first) / step).map(value).collect());
+    }
+    let first = number(first).unwrap_or_default();
     if number(rest).is_some_and(|last| ((last - first).round() - (last - first)).abs() > 1e-9) {
         return Err("steps of 1 miss the end; add a step, as in 0.5..0.9:0.1".into());
     }
-    let (last, step) = rest.split_once(':').unwrap_or((rest, "1"));
     let (multiplies, step) = step.strip_prefix('x').map_or((false, step), |factor| (true, factor));
     let (last, step) = number(last)
         .zip(number(step))

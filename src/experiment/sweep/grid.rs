@@ -1,13 +1,14 @@
 //! A sweep whose points have all been checked.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
+use indexmap::IndexSet;
 use toml::Value;
 
 use super::axis::{MAX_POINTS, coalition, too_many};
 use super::{Axis, PointPlan, Sweep};
 use crate::experiment::StressTest;
-use crate::scenario::brief;
+use crate::scenario::{Examined, brief};
 use crate::text::{grouped, shorten};
 use crate::{Draft, Error, Result, Scenario};
 
@@ -17,8 +18,10 @@ pub(crate) struct Grid<'a> {
     pub sweep: &'a Sweep,
     /// The runs and the rounds of each point. One whose crowd starts collapsed has no runs.
     pub(super) sizes: Vec<(u32, u64)>,
+    /// The points that cannot be played, each with the reason.
+    pub skipped: BTreeMap<u32, String>,
     /// The cohorts of any point, in the order of their first appearance.
-    pub cohort_names: Vec<String>,
+    pub cohort_names: IndexSet<String>,
     /// Whether workers can stay out at any point.
     pub has_outsiders: bool,
     /// The users' code that any point runs, and the points at which each piece first appears.
@@ -27,7 +30,7 @@ pub(crate) struct Grid<'a> {
 }
 
 impl<'a> Grid<'a> {
-    /// Resolves every point, and shows each to `check`.
+    /// Resolves every point, and shows each that can be played to `check`.
     pub fn new(sweep: &'a Sweep, mut check: impl FnMut(&PointPlan) -> Result<()>) -> Result<Self> {
         if sweep.axes.is_empty() {
             return Err(Error::input(
@@ -35,7 +38,7 @@ impl<'a> Grid<'a> {
             ));
         }
         let is_ignored = |axis: &&Axis| axis.key.split('.').next() == Some("sweep");
-        if let Some(axis) = sweep.axes.iter().find(is_ignored).filter(|_| !sweep.wipes_inner_keys) {
+        if let Some(axis) = sweep.axes.iter().find(is_ignored).filter(|_| !sweep.is_stored) {
             return Err(Error::input(format!(
                 "`{}` cannot be varied, since no point reads it; make one sweep for each value",
                 axis.key
@@ -48,42 +51,45 @@ impl<'a> Grid<'a> {
         let points = points
             .filter(|&points| points <= MAX_POINTS)
             .ok_or_else(|| Error::input(too_many()))?;
-        let (mut grid, mut runs) = (
-            Self {
-                sweep,
-                sizes: Vec::with_capacity(points),
-                cohort_names: Vec::new(),
-                has_outsiders: false,
-                own_code: BTreeSet::new(),
-                first_uses: Vec::new(),
-            },
-            0,
-        );
-        let mut names = BTreeSet::new();
+        let mut grid = Self {
+            sweep,
+            sizes: vec![(0, 0); points],
+            skipped: BTreeMap::new(),
+            cohort_names: IndexSet::new(),
+            has_outsiders: false,
+            own_code: BTreeSet::new(),
+            first_uses: Vec::new(),
+        };
+        // The refusals that stand if they turn out to hold for every point.
+        let (mut impossible, mut overridden) = (None, None::<Vec<(String, Error)>>);
+        let mut runs = 0;
         for point in 0..points as u32 {
-            let checked = grid.scenario(point).and_then(|scenario| {
-                let plan = grid.plan(&scenario, point)?;
-                check(&plan)?;
-                let own_code = plan.own_code();
-                if !own_code.is_subset(&grid.own_code) {
-                    grid.own_code.extend(own_code);
-                    grid.first_uses.push(point);
+            let place = grid.describe(point);
+            let at_point = |error| Error::input(format!("at the point {place}: {error}"));
+            let (scenario, faults) = match grid.examine(point).map_err(at_point)? {
+                Examined::Playable(scenario, faults) => (*scenario, faults),
+                Examined::Impossible(reason, error) => {
+                    grid.skipped.insert(point, reason);
+                    impossible.get_or_insert_with(|| at_point(error));
+                    continue;
                 }
-                Ok(scenario)
-            });
-            let scenario = checked.map_err(|error| {
-                Error::input(format!("at the point {}: {error}", grid.describe(point)))
-            })?;
-            let new_cohorts = scenario
-                .cohorts()
-                .iter()
-                .map(|cohort| cohort.name.clone())
-                .filter(|name| names.insert(name.clone()));
-            grid.cohort_names.extend(new_cohorts);
-            grid.has_outsiders |= scenario.has_outsiders();
+            };
+            let plan = match grid.plan(&scenario, point) {
+                Ok(plan) => plan,
+                Err(error) => {
+                    grid.skipped.insert(point, error.to_string());
+                    impossible.get_or_insert_with(|| at_point(error));
+                    continue;
+                }
+            };
+            check(&plan).map_err(at_point)?;
+            match &mut overridden {
+                Some(held) => held.retain(|(key, _)| faults.iter().any(|fault| fault.0 == *key)),
+                None => overridden = Some(faults),
+            }
+            let own_code = plan.own_code();
             runs += u64::from(scenario.replications());
-            let size = |start: Scenario| (start.replications(), start.rounds());
-            grid.sizes.push(scenario.without_outsiders().map(size).unwrap_or_default());
+            grid.add(point, scenario, own_code);
             if runs > MAX_RUNS {
                 let limit = grouped(MAX_RUNS);
                 return Err(Error::input(format!(
@@ -92,7 +98,24 @@ impl<'a> Grid<'a> {
                 )));
             }
         }
-        Ok(grid)
+        let refusal = match overridden {
+            Some(_) if sweep.is_stored => None,
+            Some(faults) => faults.into_iter().next().map(|(_, error)| error),
+            None => impossible,
+        };
+        refusal.map_or(Ok(grid), Err)
+    }
+
+    fn add(&mut self, point: u32, scenario: Scenario, own_code: BTreeSet<String>) {
+        if !own_code.is_subset(&self.own_code) {
+            self.own_code.extend(own_code);
+            self.first_uses.push(point);
+        }
+        self.cohort_names.extend(scenario.cohorts().iter().map(|cohort| cohort.name.clone()));
+        self.has_outsiders |= scenario.has_outsiders();
+        if let Some(start) = scenario.without_outsiders() {
+            self.sizes[point as usize] = (start.replications(), start.rounds());
+        }
     }
 
     pub fn points(&self) -> u32 {
@@ -137,16 +160,31 @@ impl<'a> Grid<'a> {
         PointPlan::new(scenario, self.stress_test(point), self.sweep.evolution, point)
     }
 
+    /// The scenario of a point that is not skipped.
     pub fn scenario(&self, point: u32) -> Result<Scenario> {
+        match self.examine(point)? {
+            Examined::Playable(scenario, _) => Ok(*scenario),
+            Examined::Impossible(_, error) => Err(error),
+        }
+    }
+
+    fn examine(&self, point: u32) -> Result<Examined> {
         let settings = || self.values(point).filter(|(key, _)| *key != Axis::COALITION);
-        let mut draft = self.sweep.draft.clone();
-        let set = if self.sweep.wipes_inner_keys { Draft::overwrite } else { Draft::change };
-        for (key, value) in settings() {
-            draft = set(draft, key, value.clone(), format!("--vary {key}"))?;
-        }
-        if !self.sweep.wipes_inner_keys {
+        let draft = |prepare: fn(Draft) -> Draft| {
+            settings().try_fold(self.sweep.draft.clone(), |draft, (key, value)| {
+                prepare(draft).change(key, value.clone(), format!("--vary {key}"))
+            })
+        };
+        let examined = draft(|draft| draft).and_then(|draft| {
             settings().try_for_each(|(key, value)| draft.check_in_effect(key, value))?;
+            draft.examine()
+        });
+        match examined {
+            // The first release let a varied key wipe the earlier ones inside it.
+            Err(_) | Ok(Examined::Impossible(..)) if self.sweep.is_stored => {
+                draft(Draft::settled)?.examine()
+            }
+            examined => examined,
         }
-        draft.resolve()
     }
 }

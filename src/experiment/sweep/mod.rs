@@ -36,8 +36,8 @@ pub struct Sweep {
     pub(crate) axes: Vec<Axis>,
     pub(crate) stress: Option<StressTest>,
     pub(crate) evolution: Option<Evolution>,
-    /// Whether a varied key wipes earlier changes inside it, as in the shards of revision 1.
-    pub(crate) wipes_inner_keys: bool,
+    /// Whether an earlier version has played it. It may then be a sweep that this one refuses.
+    pub(crate) is_stored: bool,
 }
 
 impl Sweep {
@@ -66,7 +66,7 @@ impl Sweep {
                 draft = draft.change(key, value.clone(), format!("`{key}` under [sweep.set]"))?;
             }
         }
-        Ok(Self { draft, axes, stress, evolution, wipes_inner_keys: false }.with_implied_test())
+        Ok(Self { draft, axes, stress, evolution, is_stored: false }.with_implied_test())
     }
 
     /// Varies a key, as `--vary KEY=V1,V2,...` does. These replace any values that it had.

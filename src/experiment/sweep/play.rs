@@ -1,6 +1,5 @@
 //! Plays a sweep's points into a journal, and reads them back.
 
-use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -13,7 +12,7 @@ use crate::actor::Replication;
 use crate::experiment::metrics::ReplicationMetrics;
 use crate::experiment::rule_check::check_own_rule;
 use crate::experiment::summary::SummaryStats;
-use crate::experiment::{Engine, Entry, EvolutionPlan, Journal, Metrics, StressPlan};
+use crate::experiment::{Engine, Entry, EvolutionPlan, Journal, StressPlan};
 use crate::scenario::whole;
 use crate::theory::Optimum;
 use crate::{Result, Scenario};
@@ -39,7 +38,8 @@ impl Grid<'_> {
             self.sweep.evolution.map(|_| EVOLUTION_SUMMARY),
         ];
         let summaries = cases.into_iter().flatten().flat_map(|case| {
-            (0..self.points()).map(move |point| Entry { point, case, replication: 0 })
+            let points = (0..self.points()).filter(|point| !self.skipped.contains_key(point));
+            points.map(move |point| Entry { point, case, replication: 0 })
         });
         runs.chain(summaries)
             .enumerate()
@@ -67,29 +67,17 @@ impl Grid<'_> {
         }
         if self.sweep.stress.is_some() {
             let test = |point| self.stress_test(point).unwrap_or_default();
-            self.complete_summaries(
-                STRESS_SUMMARY,
-                shard,
-                engine,
-                |scenario, point| Ok(StressPlan::new(scenario, &test(point), point)?.own_code()),
-                |scenario, point| {
-                    StressPlan::new(scenario, &test(point), point)?.play(engine, |_, _, _| Ok(()))
-                },
-            )?;
+            self.complete_summaries(STRESS_SUMMARY, shard, engine, |scenario, point| {
+                StressPlan::new(scenario, &test(point), point)?.play(engine, |_, _, _| Ok(()))
+            })?;
         }
         let Some(evolution) = &self.sweep.evolution else { return Ok(()) };
-        self.complete_summaries(
-            EVOLUTION_SUMMARY,
-            shard,
-            engine,
-            |scenario, point| Ok(EvolutionPlan::new(scenario, evolution, point)?.own_code()),
-            |scenario, point| {
-                let plan = EvolutionPlan::new(scenario, evolution, point)?;
-                let mut summary = plan.play(engine, |_, _| Ok(()))?.summary;
-                summary.closed_forms.replicator_path.clear();
-                Ok(summary)
-            },
-        )
+        self.complete_summaries(EVOLUTION_SUMMARY, shard, engine, |scenario, point| {
+            let plan = EvolutionPlan::new(scenario, evolution, point)?;
+            let mut summary = plan.play(engine, |_, _| Ok(()))?.summary;
+            summary.closed_forms.replicator_path.clear();
+            Ok(summary)
+        })
     }
 
     fn play_runs(&self, shard: Shard, witnessed: &[u32], engine: &Engine) -> Result<()> {
@@ -122,25 +110,18 @@ impl Grid<'_> {
         })
     }
 
-    /// Saves under `case` what `play` gives at each of the shard's points that lacks it, after
-    /// checking those that are saved against the users' code that they ran.
+    /// Saves under `case` what `play` gives at each of the shard's points that lacks it.
     fn complete_summaries<T: Serialize>(
         &self,
         case: u32,
         shard: Shard,
         engine: &Engine,
-        own_code: impl Fn(&Scenario, u32) -> Result<BTreeSet<String>>,
+
         play: impl Fn(&Scenario, u32) -> Result<T>,
     ) -> Result<()> {
-        let (saved, missing): (Vec<Entry>, _) = self
+        let missing = self
             .entries(shard)
-            .filter(|entry| entry.case == case)
-            .partition(|entry| engine.journal.contains(*entry));
-        for entry in saved.into_iter().take_while(|_| !engine.reuse.is_complete()) {
-            let scenario = self.scenario(entry.point)?;
-            let agrees = || engine.journal.agrees(entry, &play(&scenario, entry.point)?);
-            engine.reuse.check(own_code(&scenario, entry.point)?, agrees)?;
-        }
+            .filter(|&entry| entry.case == case && !engine.journal.contains(entry));
         for entry in missing {
             engine.journal.put(entry, &play(&self.scenario(entry.point)?, entry.point)?)?;
         }
@@ -155,23 +136,16 @@ impl Grid<'_> {
         mut visit: impl FnMut(u32, &Scenario, &ReplicationMetrics) -> Result<()>,
     ) -> Result<PointSummary> {
         let plain = |value: &Value| whole(value).map_or_else(|| json!(value), |whole| json!(whole));
+        let values = self.values(point).map(|(key, value)| (key.to_owned(), plain(value)));
+        let mut summary = PointSummary::blank(values.collect());
+        if let Some(reason) = self.skipped.get(&point) {
+            return Ok(PointSummary { skipped: Some(reason.clone()), ..summary });
+        }
         let saved = |case| Entry { point, case, replication: 0 };
         let stress = self.sweep.stress.as_ref().map(|_| journal.get(saved(STRESS_SUMMARY)));
         let evolve = self.sweep.evolution.map(|_| journal.get(saved(EVOLUTION_SUMMARY)));
-        let mut summary = PointSummary {
-            values: self.values(point).map(|(key, value)| (key.to_owned(), plain(value))).collect(),
-            replications: 0,
-            optimum: None,
-            assumptions: Vec::new(),
-            metrics: Metrics::default(),
-            cohorts: Vec::new(),
-            stress: stress.transpose()?,
-            evolve: evolve.transpose()?,
-        };
+        (summary.stress, summary.evolve) = (stress.transpose()?, evolve.transpose()?);
         let scenario = self.scenario(point)?;
-        if let Some((stress, test)) = summary.stress.as_mut().zip(self.stress_test(point)) {
-            stress.bring_up_to_date(&scenario, &test);
-        }
         let Some(scenario) = scenario.without_outsiders() else {
             let reason = "The starting crowd is too small to assign, so no run measured `metrics`.";
             summary.assumptions.push(reason.into());
@@ -179,9 +153,7 @@ impl Grid<'_> {
         };
         let mut tally = SummaryStats::new(&scenario);
         for replication in 0..scenario.replications() {
-            let mut record: SweepRecord = journal.get(Entry { point, case: 0, replication })?;
-            let metrics = &mut record.figures.metrics;
-            *metrics = metrics.completed(scenario.world(), record.optimum, scenario.rounds());
+            let record: SweepRecord = journal.get(Entry { point, case: 0, replication })?;
             tally.add(&record.figures);
             summary.optimum = record.optimum;
             visit(replication, &scenario, &record.figures)?;

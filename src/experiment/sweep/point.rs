@@ -18,6 +18,9 @@ use crate::{Result, Scenario};
 pub struct PointSummary {
     /// Each varied key, with its value here.
     pub values: Map<String, serde_json::Value>,
+    /// Why the point cannot be played, if it cannot.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub skipped: Option<String>,
     /// How many campaigns were played.
     pub replications: u32,
     /// The best bonus, in the first stage if the market changes; none if `U` has no closed form.
@@ -25,7 +28,7 @@ pub struct PointSummary {
     /// What the optimum and the regret rest on, beyond the scenario.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub assumptions: Vec<String>,
-    /// The whole market.
+    /// The whole market. If no campaign was played, every mean is NaN, which is `null` in JSON.
     pub metrics: Metrics<Estimate>,
     /// Each cohort, in the scenario's order.
     pub cohorts: Vec<CohortSummary>,
@@ -38,6 +41,21 @@ pub struct PointSummary {
 }
 
 impl PointSummary {
+    /// A point at which nothing has been played.
+    pub(super) fn blank(values: Map<String, serde_json::Value>) -> Self {
+        Self {
+            values,
+            skipped: None,
+            replications: 0,
+            optimum: None,
+            assumptions: Vec::new(),
+            metrics: Metrics::unknown(),
+            cohorts: Vec::new(),
+            stress: None,
+            evolve: None,
+        }
+    }
+
     pub(crate) const FIRST_STAGE_ONLY: &str = "The market changes, so the optimum in the result \
         files is the first stage's. Regret is against each round's own best bonus.";
 }

@@ -6,7 +6,7 @@ mod report;
 mod story;
 mod words;
 
-use super::{Command, Description, Experiment, Folder, Identity, Requirements};
+use super::{Command, Description, Experiment, Fingerprint, Folder, Requirements};
 use crate::experiment::{Comparison, ComparisonPlan, ComparisonSummary, Engine, Options};
 use crate::{Result, Scenario};
 
@@ -27,13 +27,12 @@ impl Experiment for CompareExperiment<'_> {
 
     fn describe(&self) -> Description {
         let (world, text) = (self.scenario.world(), self.scenario.to_toml_for_any_rule());
-        let identity = Identity::of(Command::Compare, |settings| {
-            settings.add(&text);
-            settings.add(self.plan.describe());
-            settings.add_programs(world.policies(), &world.folder);
-        });
-        let scenario = self.scenario.name_line() + &text;
-        Description { scenario, ..Description::of_scenario(self.scenario, identity) }
+        let mut settings = Fingerprint::default();
+        settings.add(&text);
+        settings.add(self.plan.describe());
+        settings.add_inputs(self.scenario.inputs());
+        settings.add_programs(world.policies(), &world.folder);
+        settings.describe(Command::Compare, self.scenario.name(), self.scenario.name_line() + &text)
     }
 
     fn admit(&self, options: &Options) -> Result<Requirements> {

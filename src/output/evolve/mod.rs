@@ -7,7 +7,7 @@ mod report;
 mod simplex;
 mod words;
 
-use super::{Command, Description, Experiment, Folder, Identity, Requirements};
+use super::{Command, Description, Experiment, Folder, Requirements};
 use crate::Result;
 use crate::experiment::{Engine, EvolutionPlan, EvolutionSummary, Options};
 
@@ -17,11 +17,10 @@ impl Experiment for EvolveExperiment<'_> {
     type Summary = EvolutionSummary;
 
     fn describe(&self) -> Description {
-        let identity = Identity::of(Command::Evolve, |settings| {
+        Description::of_scenario(Command::Evolve, self.0.scenario, |settings| {
             settings.add_scenario(self.0.scenario, None);
             settings.add(self.0.describe());
-        });
-        Description::of_scenario(self.0.scenario, identity)
+        })
     }
 
     fn admit(&self, options: &Options) -> Result<Requirements> {

@@ -10,22 +10,11 @@ const MAX_WORKERS_DRAWN: usize = 1_500;
 /// It takes the first replication.
 pub(super) fn estimates(scenario: &Scenario, record: &RunRecord) -> Option<Figure> {
     let workers = worker_accuracies(scenario, record);
-    // A released journal kept its estimates only within `[0, 1]`.
-    let are_clipped =
-        record.worker_estimates.iter().any(|found| found.unclipped_estimate.is_none());
     let chart = Chart::new("true accuracy (share of labels right)", "estimated accuracy")
         .with("one worker", Stroke::Dots, exact(workers))
         .with_diagonal("a perfect estimate");
-    let clipping = if are_clipped {
-        "An earlier version saved these estimates clipped to [0, 1], which biases their \
-             means; --fresh draws them as they were made."
-    } else {
-        "The estimates are not clipped, so noise can put one above 1."
-    };
-    let caption = format!(
-        "The first replication, averaged over the bonuses tried by their samples. A large \
-             crowd is thinned evenly. {clipping}"
-    );
+    let caption = "The first replication, averaged over the bonuses tried by their samples. A large \
+                   crowd is thinned evenly. The estimates are not clipped, so noise can put one above 1.";
     Figure::new("estimates", "Estimated against true accuracy", caption, chart.draw())
 }
 

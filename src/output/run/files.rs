@@ -1,19 +1,11 @@
 //! The result files of a run.
 
-use std::fs::File;
-use std::io::Read;
-use std::path::Path;
-
 use indexmap::IndexSet;
 
 use super::report::RunReport;
 use crate::defence::Dismissal;
-use crate::experiment::{
-    METRICS, Metrics, Options, Run, RunRecord, RunSummary, TrueAccuracies, for_each_answer,
-};
-use crate::nature::VoteCounts;
+use crate::experiment::{METRICS, Metrics, Run, RunRecord, RunSummary, TrueAccuracies};
 use crate::output::csv_writer::CsvWriter;
-use crate::output::partial_file::PartialFile;
 use crate::output::{Folder, SUMMARY};
 use crate::{Result, Scenario};
 
@@ -33,7 +25,6 @@ const WORKERS: [&str; 10] = [
 const PRESENCE: [&str; 2] = ["first_round", "last_round"];
 const ESTIMATES: [&str; 7] =
     ["replication", "worker", "bonus", "samples", "estimate", "accuracy", "unclipped_estimate"];
-const LABELS: [&str; 5] = ["task", "worker", "label", "gold", "bonus"];
 const VOTES: [&str; 5] = ["replication", "kind", "truth", "vote", "tasks"];
 const DROPPED: [&str; 5] = ["replication", "worker", "cohort", "round", "reason"];
 const ROUNDS: [&str; 5] = ["replication", "round", "phase", "bonus_0", "bonus_1"];
@@ -132,7 +123,7 @@ impl<'a> RunTables<'a> {
                 .cells(checkpoint.bonuses);
             row.cells(running(Metrics::at(checkpoint, world).into_row())).end_row()?;
         }
-        for (kind, truth, vote, tasks) in record.votes.iter().flat_map(VoteCounts::cells) {
+        for (kind, truth, vote, tasks) in record.votes.cells() {
             let labels = [truth, vote].map(|label| world.rules().tasks.labels.name(label));
             self.votes.cell(replication).cell(kind + 1).cells(labels).cell(tasks).end_row()?;
         }
@@ -164,32 +155,4 @@ impl<'a> RunTables<'a> {
         }
         Ok(())
     }
-}
-
-/// Whether [`labels`] wrote this file, so that it can be made again.
-pub(crate) fn holds_simulated_labels(path: &Path) -> bool {
-    let opens_with = |last_columns: &str| {
-        let opening = format!("{}{last_columns}\nr1-g0-t", LABELS.join(","));
-        let mut start = vec![0; opening.len()];
-        File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-            && start == opening.as_bytes()
-    };
-    opens_with("") || opens_with(",model")
-}
-
-/// Writes every label of replication 0, in the form that `audit` reads.
-pub(crate) fn write_labels(path: &Path, scenario: &Scenario, options: &Options) -> Result<()> {
-    let model = scenario.world().rules().payment.needs.model.map(|_| "model");
-    let mut sheet = CsvWriter::new(PartialFile::create(path)?, LABELS.into_iter().chain(model))?;
-    for_each_answer(scenario, options, scenario.rounds(), |answer| {
-        let task = format!("r{}-g{}-t{}", answer.round, answer.group, answer.task_number);
-        sheet
-            .cell(task)
-            .cell(answer.worker)
-            .cells([&answer.report, &answer.truth])
-            .cell(answer.stake)
-            .cells(&answer.model_label)
-            .end_row()
-    })?;
-    sheet.finish()
 }

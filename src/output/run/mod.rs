@@ -4,6 +4,7 @@ mod cohorts;
 mod curves;
 mod estimates;
 mod files;
+mod labels;
 mod over_time;
 mod printout;
 mod report;
@@ -11,8 +12,8 @@ mod screening;
 mod votes;
 mod words;
 
-pub(crate) use self::files::{holds_simulated_labels, write_labels};
-use super::{Command, Description, Experiment, Folder, Identity, Requirements};
+pub(crate) use self::labels::LabelsFile;
+use super::{Command, Description, Experiment, Folder, Requirements};
 use crate::experiment::{Engine, Options, Run, RunSummary};
 use crate::{Result, Scenario};
 
@@ -22,8 +23,9 @@ impl Experiment for RunExperiment<'_> {
     type Summary = RunSummary;
 
     fn describe(&self) -> Description {
-        let identity = Identity::of(Command::Run, |settings| settings.add_scenario(self.0, None));
-        Description::of_scenario(self.0, identity)
+        Description::of_scenario(Command::Run, self.0, |settings| {
+            settings.add_scenario(self.0, None)
+        })
     }
 
     fn admit(&self, options: &Options) -> Result<Requirements> {

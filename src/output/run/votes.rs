@@ -29,7 +29,7 @@ impl VoteReport {
     }
 
     pub fn add(&mut self, record: &RunRecord) {
-        let Some(votes) = &record.votes else { return };
+        let votes = &record.votes;
         let mut kinds = vec![(0, 0); self.kinds.len().max(1)];
         for (kind, truth, vote, tasks) in votes.cells() {
             self.confusion[truth.index()][vote.index()] += tasks;

@@ -21,6 +21,12 @@ pub(super) fn distinct_loss(metrics: &Metrics<Estimate>) -> Option<Estimate> {
 
 fn loss_sentence(summary: &RunSummary) -> Option<String> {
     let loss = distinct_loss(&summary.metrics)?;
+    if summary.metrics.regret.is_none() {
+        return Some(format!(
+            "Against an honest crowd at its best bonus, with no defences, her loss is {}.",
+            number(loss.mean)
+        ));
+    }
     Some(format!(
         "Regret takes the crowd as it is. Against the best bonus for an honest crowd, in which all \
          who choose their effort play `bne`, her loss is {}.",
@@ -56,9 +62,6 @@ fn regret_sentence(summary: &RunSummary) -> String {
             " Workers play differently while she explores, and as they played it is {}.",
             number(as_played.mean)
         ),
-        None if metrics.regret_as_played.is_none() => {
-            " The saved replications lack the regret as played; --fresh measures it.".into()
-        }
         None => String::new(),
     };
     if !summary.stages.is_empty() {

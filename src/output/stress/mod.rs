@@ -5,7 +5,7 @@ mod printout;
 mod report;
 pub(super) mod words;
 
-use super::{Command, Description, Experiment, Folder, Identity, Requirements};
+use super::{Command, Description, Experiment, Folder, Requirements};
 use crate::experiment::{Engine, Options, StressPlan, StressSummary, StressTest};
 use crate::{Result, Scenario};
 
@@ -24,10 +24,9 @@ impl Experiment for StressExperiment<'_> {
     type Summary = StressSummary;
 
     fn describe(&self) -> Description {
-        let identity = Identity::of(Command::Stress, |settings| {
+        Description::of_scenario(Command::Stress, self.scenario, |settings| {
             settings.add_scenario(self.scenario, Some(&self.plan));
-        });
-        Description::of_scenario(self.scenario, identity)
+        })
     }
 
     fn admit(&self, options: &Options) -> Result<Requirements> {

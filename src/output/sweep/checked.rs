@@ -1,12 +1,11 @@
 //! A sweep whose points have all been checked, and its identity.
 
-use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use crate::Result;
 use crate::actor::Watch;
 use crate::experiment::{Grid, Options, PointPlan, Shard, Sweep};
-use crate::output::{Command, Description, Fingerprint, Identity, corrections};
+use crate::output::{Command, Description, Fingerprint, Identity};
 
 /// A sweep whose every point can be played.
 pub(crate) struct CheckedSweep<'a> {
@@ -14,8 +13,8 @@ pub(crate) struct CheckedSweep<'a> {
     pub identity: Identity,
     /// How many replications of its largest point fit in memory at once.
     pub(super) room: usize,
-    /// The corrections that affect any point, each with its revision.
-    pub corrections: BTreeSet<(u32, &'static str)>,
+    /// The files that any point reads.
+    inputs: Vec<PathBuf>,
 }
 
 impl<'a> CheckedSweep<'a> {
@@ -40,19 +39,16 @@ impl<'a> CheckedSweep<'a> {
             identity: self.identity.with_shard(shard),
             name: sweep.draft.name(),
             scenario: sweep.to_toml(),
-            inputs: sweep.draft.file().into_iter().map(PathBuf::from).collect(),
+            inputs: self.inputs.clone(),
         }
     }
 
     /// `admit` may refuse a point, and says how many of its replications fit in memory.
     fn new(sweep: &'a Sweep, admit: impl Fn(&PointPlan) -> Result<usize>) -> Result<Self> {
         let (mut fingerprint, mut room) = (Fingerprint::default(), usize::MAX);
-        let mut corrections = BTreeSet::new();
+
         let grid = Grid::new(sweep, |point| {
             let (scenario, plan) = (point.scenario, point.stress.as_ref());
-            corrections.extend(
-                corrections::affecting(scenario, plan).map(|one| (one.revision, one.about)),
-            );
             fingerprint.add_scenario(scenario, plan);
             if let Some(evolution) = &point.evolution {
                 fingerprint.add(evolution.describe());
@@ -61,7 +57,9 @@ impl<'a> CheckedSweep<'a> {
             Ok(())
         })?;
         sweep.axes.iter().for_each(|axis| fingerprint.add(&axis.key));
-        Ok(Self { grid, identity: fingerprint.identity(Command::Sweep), room, corrections })
+        grid.skipped.keys().for_each(|&point| fingerprint.add(grid.describe(point)));
+        let Description { identity, inputs, .. } = fingerprint.describe(Command::Sweep, "", "");
+        Ok(Self { grid, identity, room, inputs })
     }
 }
 

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::io::Write;
 
+use indexmap::set::Slice;
 use serde::ser::{Error as _, SerializeSeq};
 use serde::{Serialize, Serializer};
 
@@ -89,7 +90,7 @@ impl<I: Iterator<Item = Result<PointSummary>>> Serialize for Streamed<I> {
 
 struct SweepTables<'a> {
     grid: &'a Grid<'a>,
-    cohorts: &'a [String],
+    cohorts: &'a Slice<String>,
     runs: CsvWriter,
     points: CsvWriter,
     stress: Option<CsvWriter>,
@@ -128,7 +129,8 @@ impl<'a> SweepTables<'a> {
                 sheet("invasions.csv", &INVASION_COLUMNS, Vec::new())?,
             ]);
         }
-        let estimates = measures.iter().flat_map(|name| estimate_columns(name)).collect();
+        let estimates = measures.iter().flat_map(|name| estimate_columns(name));
+        let estimates = estimates.chain(["skipped".into()]).collect();
         Ok(Self {
             grid,
             cohorts,
@@ -166,7 +168,7 @@ impl<'a> SweepTables<'a> {
         let row = row
             .cell(summary.optimum.map(|optimum| optimum.bonus))
             .cell(summary.optimum.map(|optimum| optimum.utility));
-        row.cells(estimates.flat_map(estimate_cells)).end_row()?;
+        row.cells(estimates.flat_map(estimate_cells)).cell(summary.skipped.as_deref()).end_row()?;
 
         if let (Some([strategies, pairs]), Some(evolution)) = (&mut self.evolve, &summary.evolve) {
             let values = Vec::from_iter(values());
@@ -198,7 +200,7 @@ impl<'a> SweepTables<'a> {
 
 /// The cohorts' figures in the order of `columns`, with gaps for cohorts that this point lacks.
 fn in_columns<'a, T: Default>(
-    columns: &'a [String],
+    columns: &'a Slice<String>,
     cohorts: impl Iterator<Item = (&'a String, CohortMetrics<T>)> + Clone,
 ) -> impl Iterator<Item = Option<T>> {
     columns.iter().flat_map(move |column| {

@@ -1,5 +1,7 @@
 //! What a sweep's report has figures of.
 
+use indexmap::IndexSet;
+
 use super::coalitions::harm;
 use crate::experiment::{Estimate, EvolutionSummary, Grid, PointSummary};
 use crate::output::figure::canvas::COLOURS;
@@ -79,7 +81,7 @@ impl Measure {
         ]
     }
 
-    fn of_evolution(strategies: &[String]) -> Vec<Self> {
+    fn of_evolution(strategies: &IndexSet<String>) -> Vec<Self> {
         let mut measures = Vec::new();
         for (number, strategy) in (1..).zip(strategies.iter().take(COLOURS.len())) {
             let (name, quoted) = (strategy.clone(), format!("\"{}\"", shorten(strategy, 40)));

@@ -8,9 +8,11 @@ mod printout;
 mod report;
 mod turns;
 
+use std::path::Path;
+
 pub(crate) use self::checked::CheckedSweep;
 pub(crate) use self::printout::SweepText;
-use super::{Description, Experiment, Folder, Requirements};
+use super::{Description, Experiment, Folder, JOURNAL, Requirements, SUMMARY};
 use crate::Result;
 use crate::experiment::{Engine, Options, PointSummary, Shard};
 use crate::text::counted;
@@ -54,6 +56,13 @@ impl Experiment for SweepExperiment<'_> {
 
     fn admit(&self, _: &Options) -> Result<Requirements> {
         Ok(Requirements { room: self.sweep.room, own_code: self.sweep.grid.own_code.clone() })
+    }
+
+    /// A shard has no summary: its journal is its result.
+    fn is_finished_in(&self, folder: &Path) -> bool {
+        folder.join(SUMMARY).exists()
+            || self.shard != Shard::WHOLE
+                && self.sweep.grid.unfinished(self.shard, &folder.join(JOURNAL)) == 0
     }
 
     fn play(&mut self, engine: &Engine, folder: Option<&Folder>) -> Result<SweepText> {

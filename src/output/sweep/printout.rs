@@ -4,17 +4,18 @@ use std::fmt;
 
 use super::coalitions::{Coalitions, harm};
 use super::turns::Turns;
-use crate::experiment::{Deviation, EvolutionSummary, Grid, PointSummary, StressSummary};
+use crate::experiment::{Deviation, EvolutionSummary, Grid, PointSummary};
 use crate::output::stress::words::{Standing, best_deviation, deviation_verdict};
 use crate::output::table::Table;
 use crate::output::words::{key_in_words, maybe, number, percent, policy};
 use crate::scenario::{brief, whole};
-use crate::text::{counted, shorten};
+use crate::text::{counted, grouped, shorten};
 
 const MAX_ROWS_PRINTED: usize = 40;
 /// For the report.
 const MAX_ROWS: usize = 300;
 const STRESS_COLUMNS: [&str; 4] = ["exploitability", "best gain", "verdict", "by"];
+const MAX_SKIPS_EXPLAINED: usize = 3;
 const MAX_STRATEGIES: usize = 4;
 
 /// The means at a sweep's first points.
@@ -26,7 +27,8 @@ pub(crate) struct SweepText {
     turns: Turns,
     /// If the sweep varies their size.
     coalitions: Option<Coalitions>,
-    has_outdated_tolerance: bool,
+    /// Why the first points that cannot be played are skipped.
+    skipped: Vec<String>,
     has_changes: bool,
 }
 
@@ -59,7 +61,9 @@ impl SweepText {
             strategies,
             turns: Turns::new(grid),
             coalitions,
-            has_outdated_tolerance: false,
+            skipped: (grid.skipped.iter().take(MAX_SKIPS_EXPLAINED))
+                .map(|(&point, reason)| format!("Skipped {}: {reason}.", grid.describe(point)))
+                .collect(),
             has_changes: false,
         }
     }
@@ -72,15 +76,19 @@ impl SweepText {
         }
         self.has_changes |=
             summary.assumptions.iter().any(|one| one == PointSummary::FIRST_STAGE_ONLY);
-        let mut assumptions = summary.stress.iter().flat_map(|stress| &stress.assumptions);
-        self.has_outdated_tolerance |=
-            assumptions.any(|one| one == StressSummary::OUTDATED_TOLERANCE);
         if self.table.rows.len() < MAX_ROWS {
             let values = grid.values(self.points as u32).map(|(_, value)| match whole(value) {
-                Some(whole) => number(whole as f64),
-                None => policy(&brief(value)),
+                Some(whole @ 0..) => grouped(whole as u64),
+                _ => policy(&brief(value)),
             });
             let mut row = Vec::from_iter(values);
+            if summary.skipped.is_some() {
+                row.push("skipped".into());
+                row.resize(self.table.header.len(), "-".into());
+                self.table.rows.push(row);
+                self.points += 1;
+                return;
+            }
             if let Some((evolution, names)) = summary.evolve.as_ref().zip(self.strategies.as_ref())
             {
                 row.extend(evolution_cells(evolution, names));
@@ -120,15 +128,14 @@ impl SweepText {
             "The best gain is per round. It belongs to the best profitable deviation, or if there is none to the \
              best undecided one, or else to the best of all. Each point is tested by itself, at 95%.".to_owned()
         });
-        let outdated =
-            self.has_outdated_tolerance.then(|| StressSummary::OUTDATED_TOLERANCE.into());
         let harm = self.coalitions.as_ref().map(|_| {
             "The harm is the utility per task that this deviation costs the requester. The regret, \
              utility, bonus and vote are those of the market without it."
                 .to_owned()
         });
         let changes = self.has_changes.then(|| PointSummary::FIRST_STAGE_ONLY.into());
-        [self.evolution_note(), stress, harm, outdated, changes].into_iter().flatten().collect()
+        let notes = [self.evolution_note(), stress, harm, changes].into_iter().flatten();
+        self.skipped.iter().cloned().chain(notes).collect()
     }
 
     fn evolution_note(&self) -> Option<String> {

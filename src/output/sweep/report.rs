@@ -37,7 +37,9 @@ pub(super) struct SweepReport<'a> {
 }
 
 fn numbers(axis: &Axis) -> Option<Vec<f64>> {
-    axis.values.iter().map(real).collect()
+    let numbers: Vec<f64> = axis.values.iter().map(real).collect::<Option<_>>()?;
+    // Large seeds are names, since floats cannot tell them apart.
+    numbers.iter().all(|number| number.abs() < 1e15).then_some(numbers)
 }
 
 fn names(axis: &Axis) -> Vec<String> {
@@ -79,6 +81,9 @@ impl<'a> SweepReport<'a> {
 
     pub fn add(&mut self, point: u32, summary: &PointSummary) {
         self.text.add(self.grid, summary);
+        if summary.replications == 0 && summary.evolve.is_none() {
+            return;
+        }
         self.runs += u64::from(summary.replications);
         let metrics =
             summary.evolve.as_ref().map_or(Some(summary.metrics), |of| of.last_generation);

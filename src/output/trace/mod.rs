@@ -7,7 +7,7 @@ mod report;
 mod table;
 
 pub(crate) use self::table::TraceTable;
-use super::{Command, Description, Experiment, Folder, Identity, Requirements};
+use super::{Command, Description, Experiment, Folder, Requirements};
 use crate::Result;
 use crate::experiment::{Condition, Engine, Options, TracePlan, TraceSummary};
 
@@ -22,11 +22,10 @@ impl Experiment for TraceExperiment<'_> {
 
     fn describe(&self) -> Description {
         let TracePlan { scenario, agent, replication, first_round, last_round } = *self.plan;
-        let identity = Identity::of(Command::Trace, |settings| {
+        Description::of_scenario(Command::Trace, scenario, |settings| {
             settings.add_scenario(scenario, None);
             settings.add(format!("{agent:?} {replication} {first_round}..{last_round}"));
-        });
-        Description::of_scenario(scenario, identity)
+        })
     }
 
     fn admit(&self, options: &Options) -> Result<Requirements> {

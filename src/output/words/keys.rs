@@ -1,7 +1,7 @@
 //! Scenario keys in words, for axes, legends and titles.
 
 use super::policy;
-use crate::scenario::{brief, real};
+use crate::scenario::{brief, real, whole};
 use crate::text::grouped;
 
 /// The keys whose own names would not do.
@@ -53,9 +53,11 @@ pub(in crate::output) fn key_in_words(key: &str) -> String {
 
 /// A varied key's value. A number loses the noise that a range's steps leave in its last digits.
 pub(in crate::output) fn value_in_words(value: &toml::Value) -> String {
+    if let Some(whole @ 0..) = whole(value) {
+        return grouped(whole as u64);
+    }
     match real(value) {
         None => policy(&brief(value)),
-        Some(whole @ 0.0..1e15) if whole.fract() == 0.0 => grouped(whole as u64),
         Some(number) => format!("{number:.7e}").parse().unwrap_or(number).to_string(),
     }
 }

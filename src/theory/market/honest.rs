@@ -41,14 +41,16 @@ impl Market {
         })
     }
 
-    /// How far the honest crowd's best utility lies above this crowd's `optimum`.
-    pub fn lead_of_honest_crowd(&self, optimum: Optimum) -> Option<f64> {
-        if self.is_honest() {
-            return Some(0.0);
+    /// The best bonus for the same crowd playing honestly.
+    pub fn honest_optimum(&self) -> Option<Optimum> {
+        if !self.rules.payment.has_closed_form {
+            return None;
         }
-        let honest = self.honest_optimum.get_or_init(|| {
+        if self.is_honest() {
+            return self.optimum();
+        }
+        *self.honest_optimum.get_or_init(|| {
             self.with_policies(self.roles.iter().map(|role| Some(role.honest_policy()))).optimum()
-        });
-        honest.map(|honest| honest.utility - optimum.utility)
+        })
     }
 }

@@ -76,6 +76,12 @@ impl ClosedForms {
             forms.left_out.push(format!("{reason}, so all figures are simulated."));
             return Ok((forms, Vec::new()));
         }
+        if scenario.world().defences.screen.is_some() {
+            forms
+                .left_out
+                .push("Screening has no closed form, so all figures are simulated.".into());
+            return Ok((forms, Vec::new()));
+        }
         let Some(bonus) = scenario.fixed_bonus().or(first_bonus) else {
             forms.left_out.push(
                 "The starting crowd is too small for the requester to learn a bonus, so there are \
