@@ -6,7 +6,6 @@ Usage: data.py PEERPRICE DATA_FOLDER [GOLD_DRAWS]
 import csv
 import json
 import random
-import shlex
 import subprocess
 import sys
 import tempfile
@@ -174,7 +173,6 @@ def check_layouts() -> None:
 def check_exports() -> None:
     with (DATA / "exports" / "expected.csv").open(encoding="utf-8") as file:
         cases = list(csv.DictReader(file))
-    commands = 0
     for case in cases:
         files, options = case["files"].split(), case["options"].split()
         expected = {field: float(case[field]) for field in FIELDS if case.get(field)}
@@ -183,15 +181,10 @@ def check_exports() -> None:
         require(case["mentions"] in (outcome.stdout if expected else outcome.stderr), (case, outcome))
         if expected:
             require(case["mentions"] in json.dumps(audit_giving(expected, *files, *options)), case)
-        # Without its options a file may be refused, and then each command that is offered reads it whole.
-        for line in audit(*files).stderr.splitlines():
-            if line.startswith("  peerprice audit "):
-                audit_giving({"answers": expected["answers"]}, *shlex.split(line)[2:])
-                commands += 1
     require(audit_giving({}, "crowdflower-golden-tf.csv")["gold_accuracy"] == 1, "the gold of `ripe_gold`")
     require(audit_giving({}, "mturk-wrong-column.csv")["reading"]["label"] == ["Answer.rating"], "the consent box")
-    require("--task-column aspect" in audit("two-aspects.csv").stderr, "the cure for repeated rows")
-    print(len(cases), "exports, and", commands, "suggested commands")
+    require("`aspect` tells them apart" in audit("two-aspects.csv").stderr, "the cure for repeated rows")
+    print(len(cases), "exports")
 
 
 if __name__ == "__main__":

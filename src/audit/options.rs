@@ -1,10 +1,9 @@
-//! The one list of an audit's options. The command line and Python take theirs from it, and a
-//! refusal writes its suggested commands from it.
+//! The one list of an audit's options. The command line and Python take theirs from it.
 
 use super::Audit;
 use super::option_values::Field;
 use super::read::ColumnRole::{self, Bonus, Gold, Ignored, Label, Task, Worker};
-use crate::text::{shell_words, shorten, suggest};
+use crate::text::{shorten, suggest};
 use crate::{Error, Result};
 
 const PAY: Option<&str> = Some("Pay");
@@ -197,24 +196,5 @@ impl Audit {
             })?;
         }
         Ok(self)
-    }
-
-    /// The command that runs this audit.
-    pub(super) fn command(mut self) -> String {
-        let mut words = vec!["peerprice".to_owned(), "audit".to_owned()];
-        words.extend(self.sources.iter().map(|source| source.argument()));
-        for (flag, source) in [("--gold", &self.gold), ("--model-labels", &self.model_labels)] {
-            words.extend(source.iter().flat_map(|source| [flag.to_owned(), source.argument()]));
-        }
-        for AuditOption { name, takes, field, .. } in &OPTIONS {
-            for value in field(&mut self).values() {
-                match takes {
-                    Takes::Nothing => words.push(format!("--{name}")),
-                    _ if value.starts_with('-') => words.push(format!("--{name}={value}")),
-                    _ => words.extend([format!("--{name}"), value]),
-                }
-            }
-        }
-        shell_words(words)
     }
 }

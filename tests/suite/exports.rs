@@ -1,4 +1,4 @@
-//! The exports of each labelling platform, and the advice for files with more than one reading.
+//! The exports of each labelling platform, and the refusal of files with more than one reading.
 
 use std::io::{Cursor, Write};
 
@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use zip::write::SimpleFileOptions;
 
 use crate::label_files::{WORKERS, assert_reads_clean, audit, clean, file, is_yes};
-use crate::support::{Workspace, assert_mentions, finish};
+use crate::support::{Workspace, assert_mentions};
 
 pub const WORDS: [&str; 2] = ["no", "yes"];
 
@@ -267,25 +267,20 @@ fn a_unanimous_file_is_pointed_out() {
     assert_mentions(&audit(copied).warnings.concat(), &["Every task is unanimous"]);
 }
 
-/// Checks that the audit is refused with one command for each of `cures`, and that each command
-/// runs in a shell and reads all 48 answers.
+/// Checks that the audit is refused with the option of each of `cures` and no command to copy,
+/// and that each cure reads all 48 answers.
 #[track_caller]
 fn assert_advises(workspace: &Workspace, arguments: &str, cures: &[&str]) {
-    let message = workspace.refuses(&format!("audit {arguments}"), cures);
-    let commands: Vec<&str> =
-        message.lines().filter(|line| line.starts_with("  peerprice")).collect();
-    assert_eq!(commands.len(), cures.len(), "{message}");
-    for command in commands {
-        let printed = finish(workspace.shell(command), 0).0;
-        assert!(
-            printed.starts_with("Read as ") && printed.contains("\n48 answers"),
-            "{command}\n{printed}"
-        );
+    let options = Vec::from_iter(cures.iter().filter_map(|cure| cure.split([' ', '=']).next()));
+    let message = workspace.refuses(&format!("audit {arguments}"), &options);
+    assert!(!message.contains("peerprice audit"), "{message}");
+    for cure in cures {
+        assert_eq!(workspace.json(&format!("audit {arguments} {cure}"))["answers"], 48, "{cure}");
     }
 }
 
 #[test]
-fn every_suggested_command_reads_the_whole_file() {
+fn a_refusal_names_the_option_that_reads_the_whole_file() {
     let matrix =
         |first: &str, start| row_for_each_worker(&format!("{first}{}\n", numbered("t#")), start);
     let without_ids = matrix("", "").replace("\n,", "\n").replacen(',', "", 1);
@@ -296,7 +291,7 @@ fn every_suggested_command_reads_the_whole_file() {
     for (contents, cures) in [
         (
             file("HITId,WorkerId,Answer.is ripe,Answer.it's big\n", "{t},{w},{l},{l}", WORDS),
-            &["'Answer.is ripe'", "it's big"][..],
+            &["--label-column 'Answer.is ripe'", "--label-column 4"][..],
         ),
         (
             file("task,worker,label,-rating\n", "{t},{w},{t},{l}", WORDS),

@@ -65,8 +65,13 @@ pub(crate) struct Payout {
 }
 
 impl Platform {
-    pub(in crate::audit) const ALL: [Self; 3] =
-        [Self::MechanicalTurk, Self::Prolific, Self::Toloka];
+    const ALL: [Self; 3] = [Self::MechanicalTurk, Self::Prolific, Self::Toloka];
+
+    /// An error is the cure.
+    pub(in crate::audit) fn named(name: &str) -> Result<Self, String> {
+        let found = Self::ALL.into_iter().find(|platform| platform.option() == name);
+        found.ok_or_else(|| suggest(name, Self::ALL.map(Self::option)))
+    }
 
     /// The value of `--platform`.
     pub(crate) fn option(self) -> &'static str {
@@ -151,10 +156,8 @@ impl FromStr for Platform {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        Self::ALL.into_iter().find(|platform| platform.option() == name).ok_or_else(|| {
-            let cure = suggest(name, Self::ALL.map(Self::option));
-            Error::input(format!("`{}` is no platform; {cure}", shorten(name, 40)))
-        })
+        Self::named(name)
+            .map_err(|cure| Error::input(format!("`{}` is no platform; {cure}", shorten(name, 40))))
     }
 }
 

@@ -1,10 +1,8 @@
 //! Checks the chosen columns against the answers that they gave.
 
-use super::finder::{ColumnFinder, MAX_CURES};
-use super::layout::{ColumnLayout, id_candidates};
+use super::finder::ColumnFinder;
+use super::layout::ColumnLayout;
 use super::names::ColumnRole;
-use super::questions;
-use super::refusal::Refusal;
 use super::variation::{MANY_VALUES, are_measurements};
 use crate::audit::Answers;
 use crate::audit::agreement::MatchRate;
@@ -15,7 +13,7 @@ use crate::text::{grouped, quoted_list};
 pub(super) fn repeats(
     finder: &ColumnFinder,
     layout: &ColumnLayout,
-) -> Result<Option<String>, Refusal> {
+) -> Result<Option<String>, String> {
     const MAX_TRIED: usize = 100;
     let (table, task, labels) = (finder.table, &layout.ids.task, layout.labels());
     let (rows, count) =
@@ -36,7 +34,7 @@ pub(super) fn repeats(
         ![task, worker, &labels, &finder.platform.times].iter().any(|used| used.contains(column))
             && layout.slots[0].gold != Some(*column)
     });
-    let missing: Vec<usize> = others.into_iter().filter(completes).take(MAX_CURES).collect();
+    let missing: Vec<usize> = others.into_iter().filter(completes).collect();
     let (repeats_in, id) = (
         format!("{} of {} rows repeat", grouped(repeats as u64), grouped(rows as u64)),
         table.list(task),
@@ -57,22 +55,10 @@ pub(super) fn repeats(
     if !finder.chosen(ColumnRole::Task).is_empty() {
         return Ok(Some(format!("{repeats_in} a worker's answer to a task in {id}; {cure}.")));
     }
-    Err(Refusal::new(
-        format!(
-            "{repeats_in} a worker's answer to a task in {id}; {cure}. If they are true repeats, \
-             confirm the task's column with --task-column"
-        ),
-        missing
-            .iter()
-            .map(|&column| finder.choosing(ColumnRole::Task, &[task, &[column][..]].concat())),
+    Err(format!(
+        "{repeats_in} a worker's answer to a task in {id}; {cure}. If they are true repeats, \
+         confirm the task's column with --task-column"
     ))
-}
-
-/// Whether the workers both agree and differ. A task's text never differs within the task, and an
-/// index never agrees.
-pub(super) fn vary_like_labels(answers: &Answers) -> bool {
-    let matches = MatchRate::of(answers);
-    matches.mean() > 0.0 && matches.mean() < 1.0
 }
 
 /// Refuses answers of which no two are on one task, and labels that are plainly no categories.
@@ -80,20 +66,16 @@ pub(super) fn answers(
     answers: &Answers,
     finder: &ColumnFinder,
     layout: &ColumnLayout,
-) -> Result<(), Refusal> {
+) -> Result<(), String> {
     let matches = MatchRate::of(answers);
     let labels = layout.labels();
     if matches.tasks == 0 {
-        let mut cures = vec![finder.options.with(|options| options.worker_from_file = true)];
-        if layout.rows.is_none() && answers.worker_ids.len() > 1 {
-            let worker = layout.ids.worker.as_ref().map(std::slice::from_ref);
-            let mut columns = id_candidates(finder, worker, &labels);
-            columns.retain(|column| !layout.ids.task.contains(column));
-            cures = finder.each_as(ColumnRole::Task, &columns);
-        }
-        let cure = "agreement needs tasks that several workers answered; check --task-column and \
-                    --worker-column";
-        return Err(Refusal::new(format!("no task has two answers; {cure}"), cures));
+        return Err(
+            "no task has two answers; agreement needs tasks that several workers answered, \
+                    so check --task-column and --worker-column. If each file is one worker's, \
+                    give --worker-from-file"
+                .into(),
+        );
     }
 
     let (names, counts) = (&answers.label_names, answers.label_counts());
@@ -108,18 +90,12 @@ pub(super) fn answers(
     } else {
         return Ok(());
     };
-    let cause = format!(
+    Err(format!(
         "the {} answers in {} have {} different values, such as {}, so they are {kind} and not \
          labels; name another column with --label-column, or group the values with --map",
         grouped(answers.len() as u64),
         finder.table.list(&labels),
         grouped(names.len() as u64),
         quoted_list(names.iter().take(3)),
-    );
-    let cures = if layout.rows.is_none() {
-        questions::alternatives(finder, &layout.ids, &labels)
-    } else {
-        Vec::new()
-    };
-    Err(Refusal::new(cause, cures))
+    ))
 }

@@ -9,10 +9,7 @@ use super::ids::IdIndex;
 use super::labels::{CellMeaning, LabelIndex};
 use super::layout::ColumnLayout;
 use super::omissions::{Omission, Omissions};
-use super::platform::Platform;
-use super::refusal::Refusal;
 use super::repeats::{self, AnswerLog, IGNORED};
-use super::table::InputTable;
 use super::times;
 use crate::audit::answers::{Answers, Judgment, LevelIndex, Lists};
 use crate::audit::memory;
@@ -77,12 +74,11 @@ impl Collector {
 
     pub fn add_table(
         &mut self,
-        table: &InputTable,
-        platform: &Platform,
+        finder: &ColumnFinder,
         layout: &ColumnLayout,
     ) -> Result<(), String> {
-        let at =
-            |row: usize, cause: String| format!("{}: {cause}", table.place(Some(table.line(row))));
+        let (table, platform) = (finder.table, finder.platform);
+        let at = |row: usize, cause: String| finder.refusal(Some(table.line(row)), &cause);
         let mut bonuses = Vec::new();
         if let Some(column) = layout.bonus.map(|column| &table.columns[column]) {
             let amounts =
@@ -209,23 +205,19 @@ impl Collector {
     }
 
     /// The answers and the warnings.
-    pub fn finish(
-        mut self,
-        options: &super::ReadOptions,
-    ) -> Result<(Answers, Vec<String>), Refusal> {
+    pub fn finish(mut self) -> Result<(Answers, Vec<String>), String> {
         let mut warnings = self.omissions.warnings(|omission| self.detail(omission));
         if self.answers.items().is_empty() {
             let cause =
                 format!("there are no answers; check --label-column. {}", warnings.join(" "));
-            return Err(cause.trim_end().to_owned().into());
+            return Err(cause.trim_end().into());
         }
         let labels = self.labels.settle()?;
         let met_none = self.missing_words.keys().any(|word| word.eq_ignore_ascii_case("none"));
         if met_none && labels.names.contains(&String::new()) {
-            return Err(Refusal::new(
+            return Err(String::from(
                 "it is ambiguous whether `none` is a missing answer, for there is only one other \
                  label; give --positive none if it is a label, and otherwise empty its cells",
-                [options.with(|options| options.positive = Some("none".into()))],
             ));
         }
         if self.levels.len() > MAX_BONUS_LEVELS {

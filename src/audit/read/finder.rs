@@ -7,12 +7,9 @@ use indexmap::IndexSet;
 use super::names::{ColumnRole, fits};
 use super::options::ReadOptions;
 use super::platform::Platform;
-use super::refusal::Refusal;
 use super::table::{InputTable, tidy};
+use super::view;
 use crate::text::{shorten, suggest};
-
-/// The most readings that one refusal offers.
-pub(super) const MAX_CURES: usize = 8;
 
 pub(super) struct ColumnFinder<'a> {
     pub table: &'a InputTable,
@@ -29,7 +26,7 @@ impl<'a> ColumnFinder<'a> {
         table: &'a InputTable,
         platform: &'a Platform,
         options: &'a ReadOptions,
-    ) -> Result<Self, Refusal> {
+    ) -> Result<Self, String> {
         let mut chosen = Vec::new();
         for role in ColumnRole::ALL {
             let mut columns = IndexSet::new();
@@ -67,66 +64,26 @@ impl<'a> ColumnFinder<'a> {
     }
 
     /// The role's one column, if it has any.
-    pub fn one(&self, role: ColumnRole) -> Result<Option<usize>, Refusal> {
+    pub fn one(&self, role: ColumnRole) -> Result<Option<usize>, String> {
         let columns = match self.chosen(role) {
             [] => self.named(role),
             chosen => chosen.to_vec(),
         };
         match columns[..] {
             [] | [_] => Ok(columns.first().copied()),
-            _ => Err(Refusal::new(
-                format!(
-                    "it is ambiguous which of {} to use; choose with {}",
-                    self.table.list(&columns),
-                    role.option()
-                ),
-                self.each_as(role, &columns),
+            _ => Err(format!(
+                "it is ambiguous which of {} to use; choose with {}",
+                self.table.list(&columns),
+                role.option()
             )),
         }
     }
 
-    /// The options, once for each of `columns`, with that one in the role.
-    pub fn each_as(&self, role: ColumnRole, columns: &[usize]) -> Vec<ReadOptions> {
-        columns.iter().take(MAX_CURES).map(|&column| self.choosing(role, &[column])).collect()
+    /// The place and the cause, with a view of the columns.
+    pub fn refusal(&self, line: Option<usize>, cause: &str) -> String {
+        let cause = format!("{}: {cause}", self.table.place(line));
+        view::with_columns(cause, self.table, self.platform)
     }
-
-    /// The options, with these columns in the role.
-    pub fn choosing(&self, role: ColumnRole, columns: &[usize]) -> ReadOptions {
-        self.options.with(|options| {
-            if role != ColumnRole::Ignored {
-                options.columns_mut(role).clear();
-            }
-            options.columns_mut(role).extend(self.references(columns));
-        })
-    }
-
-    /// How options name these columns: by one pattern if they are a whole family.
-    pub fn references(&self, columns: &[usize]) -> Vec<String> {
-        if let [first, _, ..] = *columns
-            && self.table.has_names
-        {
-            let pattern = super::names::family(self.table.name(first));
-            let matched = named_by(&pattern, self.table).unwrap_or_default();
-            let matched = matched.into_iter().flat_map(|column| replaced(column, self.platform));
-            if pattern.contains('*') && BTreeSet::from_iter(matched).iter().eq(columns) {
-                return vec![pattern];
-            }
-        }
-        let reference = |&column: &usize| match self.table.name(column) {
-            name if self.table.has_names
-                && is_typeable(name)
-                && named_by(name, self.table) == Ok(vec![column]) =>
-            {
-                name.to_owned()
-            }
-            _ => (column + 1).to_string(),
-        };
-        columns.iter().map(reference).collect()
-    }
-}
-
-fn is_typeable(name: &str) -> bool {
-    (1..=100).contains(&name.len()) && !name.contains(char::is_control)
 }
 
 /// The columns for a header, a pattern or a position, or else a cure.

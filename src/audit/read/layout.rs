@@ -2,12 +2,11 @@
 
 use std::collections::HashSet;
 
-use super::finder::{ColumnFinder, MAX_CURES};
+use super::finder::ColumnFinder;
 use super::ids::IdColumns;
 use super::names::ColumnRole;
-use super::options::{MatrixRows, ReadOptions};
+use super::options::MatrixRows;
 use super::platform::RowRule;
-use super::refusal::Refusal;
 use super::table::InputTable;
 use super::{matrix, questions};
 
@@ -48,7 +47,7 @@ impl ColumnLayout {
     }
 
     /// `file_worker` is the worker of every answer, under `--worker-from-file`.
-    pub fn find(finder: &ColumnFinder, file_worker: Option<&str>) -> Result<Self, Refusal> {
+    pub fn find(finder: &ColumnFinder, file_worker: Option<&str>) -> Result<Self, String> {
         let mut layout = Self::find_columns(finder, file_worker)?;
         layout.notes.extend(layout.doubts(finder.table));
         Ok(layout)
@@ -77,7 +76,7 @@ impl ColumnLayout {
         doubts
     }
 
-    fn find_columns(finder: &ColumnFinder, file_worker: Option<&str>) -> Result<Self, Refusal> {
+    fn find_columns(finder: &ColumnFinder, file_worker: Option<&str>) -> Result<Self, String> {
         let (table, platform) = (finder.table, finder.platform);
         let worker = match (file_worker, finder.chosen(ColumnRole::Worker), platform.worker) {
             (Some(_), ..) => None,
@@ -113,14 +112,11 @@ impl ColumnLayout {
             && !is_chosen(ColumnRole::Task)
             && ids.task == platform.task
         {
-            return Err(Refusal::new(
-                format!(
-                    "each project numbers its tasks in its own way, so {} may not match across \
-                     files; give --task-column the tasks' input, or that column if the files are \
-                     of one project",
-                    table.list(&ids.task)
-                ),
-                finder.each_as(ColumnRole::Task, &id_candidates(finder, None, &candidates)),
+            return Err(format!(
+                "each project numbers its tasks in its own way, so {} may not match across files; \
+                 give --task-column the tasks' input, or that column if the files are of one \
+                 project",
+                table.list(&ids.task)
             ));
         }
 
@@ -129,7 +125,7 @@ impl ColumnLayout {
         let is_id = |column: &usize| ids.task.contains(column) || worker == Some(*column);
         if labels.iter().any(is_id) || worker.is_some_and(|worker| ids.task.contains(&worker)) {
             let cure = "give --task-column, --worker-column and --label-column different ones";
-            return Err(format!("one column is to hold two things; {cure}").into());
+            return Err(format!("one column is to hold two things; {cure}"));
         }
         let portable = platform.portable_input.filter(|_| file_worker.is_some());
         let names = table.distinct_names();
@@ -146,7 +142,7 @@ impl ColumnLayout {
     }
 }
 
-pub(super) fn task_columns(finder: &ColumnFinder) -> Result<Vec<usize>, Refusal> {
+pub(super) fn task_columns(finder: &ColumnFinder) -> Result<Vec<usize>, String> {
     let (table, chosen) = (finder.table, finder.chosen(ColumnRole::Task));
     if !chosen.is_empty() {
         return Ok(chosen.to_vec());
@@ -175,7 +171,7 @@ pub(super) fn task_columns(finder: &ColumnFinder) -> Result<Vec<usize>, Refusal>
 }
 
 /// For each column of labels, that of its gold labels.
-fn gold_columns(finder: &ColumnFinder, labels: &[usize]) -> Result<Vec<Option<usize>>, Refusal> {
+fn gold_columns(finder: &ColumnFinder, labels: &[usize]) -> Result<Vec<Option<usize>>, String> {
     let chosen = finder.chosen(ColumnRole::Gold);
     let is_wanted = |&gold: &usize| {
         chosen.contains(&gold) || chosen.is_empty() && !finder.free([gold]).is_empty()
@@ -185,87 +181,32 @@ fn gold_columns(finder: &ColumnFinder, labels: &[usize]) -> Result<Vec<Option<us
         return Ok(own.collect());
     }
     match finder.one(ColumnRole::Gold)? {
-        Some(gold) if labels.len() > 1 => {
-            let cause = format!(
-                "one gold column, {}, cannot serve several answers in a row; leave it out, and \
-                 give --gold a file",
-                finder.table.list(&[gold])
-            );
-            let mut cure = finder.choosing(ColumnRole::Ignored, &[gold]);
-            cure.columns_mut(ColumnRole::Gold).clear();
-            Err(Refusal::new(cause, [cure]))
-        }
+        Some(gold) if labels.len() > 1 => Err(format!(
+            "one gold column, {}, cannot serve several answers in a row; leave it out with \
+             --ignore-column, and give --gold a file",
+            finder.table.list(&[gold])
+        )),
         gold => Ok(vec![gold; labels.len()]),
     }
 }
 
-/// The columns that could be the task or the worker, given the other of the two. With none given,
-/// they are those that tell the rows apart by themselves.
-pub(super) fn id_candidates(
-    finder: &ColumnFinder,
-    other: Option<&[usize]>,
-    labels: &[usize],
-) -> Vec<usize> {
-    const MAX_TRIED: usize = 100;
-    let (table, rows) = (finder.table, finder.table.rows().len());
-    let is_id = |&column: &usize| {
-        let both = [other.unwrap_or_default(), &[column]].concat();
-        let is_shared = other.is_none() || 3 * table.group_by(&[column]).count <= 2 * rows;
-        is_shared && 10 * table.group_by(&both).count >= 9 * rows
-    };
-    let mut columns = match finder.platform.portable_input {
-        Some(_) => finder.free(labels.iter().copied()),
-        None => finder.free((0..table.columns.len()).filter(|column| !labels.contains(column))),
-    };
-    columns.retain(|column| !other.unwrap_or_default().contains(column));
-    columns.into_iter().take(MAX_TRIED).filter(is_id).take(MAX_CURES).collect()
-}
-
-/// Says which roles lack a column, and offers the columns that could fill them.
-fn missing_columns(finder: &ColumnFinder, ids: &IdLayout, candidates: &[usize]) -> Refusal {
-    let (table, options) = (finder.table, finder.options);
-    let labels = [candidates, finder.chosen(ColumnRole::Label)].concat();
+/// Says which roles lack a column.
+fn missing_columns(finder: &ColumnFinder, ids: &IdLayout, candidates: &[usize]) -> String {
     let found = [
         (ColumnRole::Task, !ids.task.is_empty()),
-        (ColumnRole::Worker, ids.worker.is_some() || options.worker_from_file),
-        (ColumnRole::Label, !labels.is_empty()),
+        (ColumnRole::Worker, ids.worker.is_some() || finder.options.worker_from_file),
+        (ColumnRole::Label, !candidates.is_empty() || !finder.chosen(ColumnRole::Label).is_empty()),
     ];
     let missing: Vec<_> = found.iter().filter(|(_, found)| !found).map(|&(role, _)| role).collect();
-    let by_file = options.with(|options| options.worker_from_file = true);
-    let as_matrix = |rows| options.with(|options: &mut ReadOptions| options.rows = Some(rows));
-    let cures = match missing[..] {
-        [ColumnRole::Task] => {
-            let worker = ids.worker.as_ref().map(std::slice::from_ref);
-            let mut cures =
-                finder.each_as(ColumnRole::Task, &id_candidates(finder, worker, &labels));
-            cures.extend((labels.len() > 1).then(|| as_matrix(MatrixRows::Workers)));
-            cures
-        }
-        [ColumnRole::Label] => questions::alternatives(finder, ids, &[]),
-        [ColumnRole::Worker] if table.group_by(&ids.task).count < table.rows().len() => {
-            finder.each_as(ColumnRole::Worker, &id_candidates(finder, Some(&ids.task), &labels))
-        }
-        [ColumnRole::Worker] => vec![by_file, as_matrix(MatrixRows::Tasks)],
-        _ => vec![by_file],
-    };
     let has_gold = !finder.named(ColumnRole::Gold).is_empty();
-    let seen = match missing[..] {
-        [ColumnRole::Label] => questions::describe(finder, ids),
-        _ => String::new(),
-    };
     let otherwise = match missing[..] {
         [.., ColumnRole::Worker, ColumnRole::Label] if has_gold => {
             ". A file of gold labels goes after --gold"
         }
-        [_, _, ..] if table.columns.len() > 3 => ". For a matrix, give --rows",
-        _ => "",
+        [ColumnRole::Label] => "",
+        [ColumnRole::Task] | [ColumnRole::Task, ColumnRole::Label] => ". A matrix needs --rows",
+        _ => ". A matrix needs --rows, and a file for each worker needs --worker-from-file",
     };
     let options: Vec<_> = missing.iter().map(|role| role.option()).collect();
-    let cause = format!(
-        "it is ambiguous which column is which among {}; give a header, or a position from 1, to \
-         {}{otherwise}{seen}",
-        crate::text::quoted_list(table.names()),
-        options.join(" and ")
-    );
-    Refusal::new(cause, cures)
+    format!("it is ambiguous which column is which; give {}{otherwise}", options.join(" and "))
 }

@@ -1,17 +1,14 @@
 //! The layout with a row for each task and a column for each worker, or the other way round.
 
-use std::collections::HashSet;
-
 use super::background;
 use super::finder::ColumnFinder;
 use super::ids::IdColumns;
 use super::labels::{canonical, number};
 use super::layout::{AnswerSlot, ColumnLayout, IdLayout};
-use super::names::{ColumnRole, family, has_word, key};
+use super::names::{ColumnRole, has_word, key};
 use super::omissions::Omission;
 use super::options::MatrixRows;
 use super::platform::RowRule;
-use super::refusal::Refusal;
 use super::table::InputTable;
 use super::variation::{MANY_VALUES, Vocabulary};
 use crate::text::quoted_list;
@@ -35,17 +32,12 @@ const DERIVED: [&str; 16] = [
     "disagreement",
     "unanimous",
 ];
-/// The most columns that a suggested command names.
-const MAX_NAMED: usize = 500;
 const TASK_WORDS: &str = "t q task question item img image example sample doc sentence";
 const WORKER_WORDS: &str = "w worker rater annotator coder judge participant labeler labeller";
 const COUNT_WORDS: &str = "n num count votes yes no true false positive negative neutral";
 
 /// The layout of a table that has no column of labels, if it is a matrix.
-pub(super) fn guess(
-    finder: &ColumnFinder,
-    ids: &IdLayout,
-) -> Result<Option<ColumnLayout>, Refusal> {
+pub(super) fn guess(finder: &ColumnFinder, ids: &IdLayout) -> Result<Option<ColumnLayout>, String> {
     let table = finder.table;
     let rows = match (ids.task.as_slice(), ids.worker) {
         ([], Some(_)) => MatrixRows::Workers,
@@ -90,19 +82,16 @@ pub(super) fn guess(
     if !is_unsure {
         return layout.map(Some);
     }
-    let cures = [MatrixRows::Tasks, MatrixRows::Workers]
-        .map(|rows| finder.options.with(|options| options.rows = Some(rows)));
-    let cause = "it is ambiguous whether the rows of this matrix are tasks or workers; say which \
-                 with --rows. If each row is one answer, give --task-column, --worker-column and \
-                 --label-column";
-    Err(Refusal::new(cause, cures))
+    Err("it is ambiguous whether the rows of this matrix are tasks or workers; say which with \
+         --rows. If each row is one answer, give --task-column, --worker-column and --label-column"
+        .into())
 }
 
 pub(super) fn layout(
     finder: &ColumnFinder,
     ids: &IdLayout,
     rows: MatrixRows,
-) -> Result<ColumnLayout, Refusal> {
+) -> Result<ColumnLayout, String> {
     let (table, id) = (finder.table, row_id(finder, ids, rows));
     let (mut members, mut left_out) = members(finder, &id)?;
     let mut notes = Vec::new();
@@ -119,7 +108,6 @@ pub(super) fn layout(
     if members.is_empty() || members.iter().any(|member| id.contains(member)) {
         return Err("the matrix has no columns of labels beside its ids; name them with \
                     --label-column"
-            .to_owned()
             .into());
     }
     if finder.chosen(ColumnRole::Label).is_empty() {
@@ -231,7 +219,7 @@ fn row_id(finder: &ColumnFinder, ids: &IdLayout, rows: MatrixRows) -> Vec<usize>
 }
 
 /// The columns of labels, and those that are left out.
-fn members(finder: &ColumnFinder, id: &[usize]) -> Result<(Vec<usize>, Vec<usize>), Refusal> {
+fn members(finder: &ColumnFinder, id: &[usize]) -> Result<(Vec<usize>, Vec<usize>), String> {
     let (table, platform) = (finder.table, finder.platform);
     let mut free = match platform.name {
         Some(_) => finder.free(platform.answers.iter().copied()),
@@ -266,7 +254,7 @@ fn strangers(table: &InputTable, columns: &[usize]) -> Vec<usize> {
     marked.filter_map(|(&column, is_stranger)| is_stranger.then_some(column)).collect()
 }
 
-fn check_members(finder: &ColumnFinder, members: &[usize]) -> Result<(), Refusal> {
+fn check_members(finder: &ColumnFinder, members: &[usize]) -> Result<(), String> {
     let table = finder.table;
     let mapped: Vec<String> = finder.options.maps.iter().map(|(old, _)| canonical(old)).collect();
     let mut strangers = strangers(table, members);
@@ -283,37 +271,15 @@ fn check_members(finder: &ColumnFinder, members: &[usize]) -> Result<(), Refusal
             "{} look like counts of votes, which do not say who gave them; export a row for each \
              answer, with its task, worker and label",
             table.list(members)
-        )
-        .into());
+        ));
     }
     if strangers.is_empty() {
         return Ok(());
     }
-    // Such a column may be a worker with other spellings, or a task with a label of its own.
-    let labels = Vocabulary::of(table, &alike).values.len();
-    let families: HashSet<String> =
-        alike.iter().map(|&column| family(table.name(column))).collect();
-    let may_be_labels = |&column: &usize| match Vocabulary::of(table, &[column]).values.len() {
-        1 => families.contains(&family(table.name(column))),
-        values => values <= labels,
-    };
-    let is_labels = |column: &usize| {
-        alike.is_empty() || strangers.binary_search(column).is_err() || may_be_labels(column)
-    };
-    let (role, columns) = if strangers.iter().any(is_labels) {
-        // Ids and free text stay out, whatever the other strangers are.
-        (ColumnRole::Label, Vec::from_iter(members.iter().copied().filter(is_labels)))
-    } else {
-        (ColumnRole::Ignored, strangers.clone())
-    };
-    Err(Refusal::new(
-        format!(
-            "the values in {} are unlike the other columns' labels; give --ignore-column those \
-             that hold none, join spellings with --map, or give --label-column all columns of \
-             labels",
-            table.list(&strangers)
-        ),
-        (columns.len() <= MAX_NAMED).then(|| finder.choosing(role, &columns)),
+    Err(format!(
+        "the values in {} are unlike the other columns' labels; give --ignore-column those that \
+         hold none, join spellings with --map, or give --label-column all columns of labels",
+        table.list(&strangers)
     ))
 }
 

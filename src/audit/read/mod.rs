@@ -1,8 +1,8 @@
 //! Label files as platforms export them and as people save them.
 //!
 //! Each file is loaded once: a [`format`] makes it a [`table`], and a [`platform`] that knows the
-//! table unpacks it. Interpreting the tables under some options is a separate step, which changes
-//! nothing. So a refusal can try each of its cures, and suggest only those that work.
+//! table unpacks it. Its [`layout`] says where the answers are, and the [`collector`] gathers them.
+//! A file with two plausible readings is refused, with a [`view`] of its columns.
 
 mod amounts;
 mod assignments;
@@ -25,12 +25,12 @@ mod options;
 mod platform;
 mod questions;
 mod reading;
-mod refusal;
 mod repeats;
 mod source;
 mod table;
 mod times;
 mod variation;
+mod view;
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -46,7 +46,6 @@ pub use options::MatrixRows;
 pub(super) use options::ReadOptions;
 use platform::Platform;
 pub use reading::Reading;
-use refusal::Refusal;
 pub(super) use source::AnswerSource;
 use table::InputTable;
 
@@ -66,24 +65,7 @@ pub(super) struct ReadAnswers {
 }
 
 pub(super) fn read(audit: &Audit) -> Result<ReadAnswers> {
-    let files = LoadedFiles::load(audit).map_err(Error::Input)?;
-    files.interpret(&audit.options).map_err(|refusal| {
-        let mut message = refusal.cause.clone();
-        let cures = refusal.proven_cures(|options| {
-            let is_new_label =
-                options.columns(ColumnRole::Label) != audit.options.columns(ColumnRole::Label);
-            Ok(checks::vary_like_labels(&files.interpret(options)?.answers) || !is_new_label)
-        });
-        match cures.len() {
-            0 => {}
-            1 => message += "\nThis command reads the answers:",
-            _ => message += "\nEach of these commands reads the answers in one way:",
-        }
-        for options in cures {
-            message += &format!("\n  {}", Audit { options, ..audit.clone() }.command());
-        }
-        Error::Input(message)
-    })
+    LoadedFiles::load(audit).and_then(|files| files.interpret(&audit.options)).map_err(Error::Input)
 }
 
 /// A table, with what its platform says of it.
@@ -123,24 +105,23 @@ impl LoadedFiles {
         })
     }
 
-    fn interpret(&self, options: &ReadOptions) -> Result<ReadAnswers, Refusal> {
+    fn interpret(&self, options: &ReadOptions) -> Result<ReadAnswers, String> {
         let mut collector = Collector::new(LabelIndex::new(options)?, self.answers.len() > 1);
+        let in_files = |cause| format!("{}: {cause}", self.name);
         let mut files = Vec::new();
         for (sheets, worker) in self.answers.iter().zip(self.file_workers(options)?) {
             files.push(lay_out(sheets, options, worker, &mut collector.notes)?);
         }
         check_same_questions(&files)?;
-        collector.reserve(&files).map_err(|cause| Refusal::from(cause).at(&self.name))?;
+        collector.reserve(&files).map_err(in_files)?;
         for (finder, layout) in &files {
-            collector.add_table(finder.table, finder.platform, layout)?;
+            collector.add_table(finder, layout)?;
         }
         collector.drop_repeats();
         if collector.omissions.count(Omission::Superseded) > 0 {
             for (finder, layout) in &files {
-                let place = finder.table.place(None);
-                collector
-                    .notes
-                    .extend(checks::repeats(finder, layout).map_err(|refusal| refusal.at(place))?);
+                let doubt = checks::repeats(finder, layout);
+                collector.notes.extend(doubt.map_err(|cause| finder.refusal(None, &cause))?);
             }
         }
 
@@ -148,17 +129,14 @@ impl LoadedFiles {
         if let Some(sheets) = &self.gold {
             reading.gold.push(gold::read(sheets, options, &mut collector)?);
         }
+        let with_columns =
+            |cause| view::with_columns(in_files(cause), finder.table, finder.platform);
         collector.check_gold().map_err(|cause| match &self.gold {
-            Some(sheets) => Refusal::from(cause).at(&sheets[0].file),
-            None => {
-                let cure =
-                    layout.slots[0].gold.map(|gold| finder.choosing(ColumnRole::Ignored, &[gold]));
-                Refusal::new(cause, cure).at(&self.name)
-            }
+            Some(sheets) => format!("{}: {cause}", sheets[0].file),
+            None => with_columns(cause),
         })?;
-        let (answers, warnings) =
-            collector.finish(options).map_err(|refusal| refusal.at(&self.name))?;
-        checks::answers(&answers, finder, layout).map_err(|refusal| refusal.at(&self.name))?;
+        let (answers, warnings) = collector.finish().map_err(with_columns)?;
+        checks::answers(&answers, finder, layout).map_err(with_columns)?;
         let model_labels = self.model_labels.as_ref();
         let model_labels = model_labels
             .map(|sheets| gold::read_model_labels(sheets, options, &answers))
@@ -200,12 +178,13 @@ fn lay_out<'a>(
     options: &'a ReadOptions,
     file_worker: Option<&str>,
     notes: &mut Vec<String>,
-) -> Result<(ColumnFinder<'a>, ColumnLayout), Refusal> {
+) -> Result<(ColumnFinder<'a>, ColumnLayout), String> {
     let lay_out_table = |(table, platform): &'a KnownTable| {
         let found = ColumnFinder::new(table, platform, options).and_then(|finder| {
             ColumnLayout::find(&finder, file_worker).map(|layout| (finder, layout))
         });
-        found.map_err(|refusal| refusal.at(table.place(table.header_line)))
+        let place = table.place(table.header_line);
+        found.map_err(|cause| view::with_columns(format!("{place}: {cause}"), table, platform))
     };
     if let [only] = sheets {
         return lay_out_table(only);
@@ -221,17 +200,15 @@ fn lay_out<'a>(
         notes.push(format!("{}: Left out the sheets {others}; --sheet chooses one.", only.0.file));
         return lay_out_table(only);
     }
-    let cause = format!(
-        "it is ambiguous which of the sheets {} to read; choose with --sheet",
+    Err(format!(
+        "{}: it is ambiguous which of the sheets {} to read; choose with --sheet",
+        sheets[0].0.file,
         quoted_list(sheets.iter().map(name))
-    );
-    let cures =
-        sheets.iter().map(|sheet| options.with(|options| options.sheet = Some(name(sheet))));
-    Err(Refusal::new(cause, cures).at(&sheets[0].0.file))
+    ))
 }
 
 /// Refuses to take one question from one file, and another from a file that has both.
-fn check_same_questions(files: &[(ColumnFinder, ColumnLayout)]) -> Result<(), Refusal> {
+fn check_same_questions(files: &[(ColumnFinder, ColumnLayout)]) -> Result<(), String> {
     let (first, first_layout) = &files[0];
     let taken = first.table.name(first_layout.slots[0].label);
     for (finder, layout) in &files[1..] {
@@ -246,11 +223,7 @@ fn check_same_questions(files: &[(ColumnFinder, ColumnLayout)]) -> Result<(), Re
                 first.table.file,
                 first.table.list(&other)
             );
-            let cures = [
-                first.choosing(ColumnRole::Label, &other),
-                finder.choosing(ColumnRole::Label, &own),
-            ];
-            return Err(Refusal::new(cause, cures).at(finder.table.place(None)));
+            return Err(finder.refusal(None, &cause));
         }
     }
     Ok(())

@@ -32,11 +32,4 @@ impl ReadOptions {
     pub fn columns_mut(&mut self, role: ColumnRole) -> &mut Vec<String> {
         &mut self.columns[role as usize]
     }
-
-    /// A copy with one change, to suggest as a cure.
-    pub(super) fn with(&self, change: impl FnOnce(&mut Self)) -> Self {
-        let mut options = self.clone();
-        change(&mut options);
-        options
-    }
 }

@@ -4,11 +4,9 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 
-use super::finder::{ColumnFinder, MAX_CURES};
+use super::finder::ColumnFinder;
 use super::layout::{ColumnLayout, IdLayout};
 use super::names::{ColumnRole, family, has_word};
-use super::options::ReadOptions;
-use super::refusal::Refusal;
 use super::table::InputTable;
 use super::variation::{ColumnProfile, MANY_VALUES, Profiler, Variation, Vocabulary};
 use crate::text::shell_words;
@@ -65,7 +63,7 @@ pub(super) fn choose(
     ids: &IdLayout,
     candidates: &[usize],
     layout: &mut ColumnLayout,
-) -> Result<Vec<usize>, Refusal> {
+) -> Result<Vec<usize>, String> {
     let (table, chosen) = (finder.table, finder.chosen(ColumnRole::Label));
     if !chosen.is_empty() {
         if !candidates.is_empty() {
@@ -92,23 +90,20 @@ pub(super) fn choose(
         && taken.profile.variation == Variation::ByTask
         && taken.profile.values == finder.table.group_by(&ids.task).count.max(3)
     {
-        let seen = describe(finder, ids);
-        return Err(format!("no column holds labels; check the export{seen}").into());
+        let name = table.list(&taken.columns);
+        return Err(format!(
+            "no column holds labels, for {name} never varies within a task; check the export"
+        ));
     }
     if matches!(taken.profile.variation, Variation::ByTask | Variation::Constant)
         && finder.platform.name.is_none()
+        && has_other_labels(finder, ids, &taken.columns)
     {
-        let cures = alternatives(finder, ids, &taken.columns);
-        if !cures.is_empty() {
-            let name = table.list(&taken.columns);
-            return Err(Refusal::new(
-                format!(
-                    "{name} never varies within a task, so it may be an input or an aggregate; \
-                     choose with --label-column"
-                ),
-                cures,
-            ));
-        }
+        return Err(format!(
+            "{} never varies within a task, so it may be an input or an aggregate; choose with \
+             --label-column",
+            table.list(&taken.columns)
+        ));
     }
     layout.left_out = answer_columns(finder, &questions);
     if !layout.left_out.is_empty() {
@@ -121,7 +116,7 @@ pub(super) fn choose(
 }
 
 /// The one question that can be the label.
-fn pick(finder: &ColumnFinder, questions: &[Question]) -> Result<usize, Refusal> {
+fn pick(finder: &ColumnFinder, questions: &[Question]) -> Result<usize, String> {
     let those = |test: &dyn Fn(&Question) -> bool| -> Vec<usize> {
         (0..questions.len()).filter(|&at| test(&questions[at])).collect()
     };
@@ -178,15 +173,10 @@ fn pick(finder: &ColumnFinder, questions: &[Question]) -> Result<usize, Refusal>
     }
     let listed = if likely.len() > 1 { &likely } else { &filled };
     let columns: Vec<usize> = listed.iter().flat_map(|&at| questions[at].columns.clone()).collect();
-    let cures = likely
-        .iter()
-        .take(MAX_CURES)
-        .map(|&at| finder.choosing(ColumnRole::Label, &questions[at].columns));
-    let cause = format!(
+    Err(format!(
         "it is ambiguous which of {} to use; choose with --label-column",
         finder.table.list(&columns)
-    );
-    Err(Refusal::new(cause, cures))
+    ))
 }
 
 fn questions(finder: &ColumnFinder, ids: &IdLayout, columns: &[usize]) -> Vec<Question> {
@@ -257,45 +247,12 @@ fn rest_of_family(finder: &ColumnFinder, chosen: &[usize], others: &[usize]) -> 
     ))
 }
 
-/// The options that read each other column that looks like labels.
-pub(super) fn alternatives(
-    finder: &ColumnFinder,
-    ids: &IdLayout,
-    but: &[usize],
-) -> Vec<ReadOptions> {
-    let mut columns = match finder.platform.name {
-        Some(_) => without_roles(finder, ids, finder.platform.answers.iter().copied()),
-        None => without_roles(finder, ids, 0..finder.table.columns.len()),
-    };
+/// Whether some other column than those `taken` varies like labels.
+fn has_other_labels(finder: &ColumnFinder, ids: &IdLayout, taken: &[usize]) -> bool {
+    let mut columns = without_roles(finder, ids, 0..finder.table.columns.len());
     let is_index = |name: &str| name.is_empty() || has_word(name, INDEXES);
-    columns.retain(|column| !but.contains(column) && !is_index(finder.table.name(*column)));
-    let mut questions = questions(finder, ids, &columns);
-    let is_only_one = questions.len() == 1 && but.is_empty();
-    questions.retain(|Question { profile, is_aside, .. }| {
-        is_only_one
-            || profile.variation == Variation::ByAnswer
-                && profile.values <= MANY_VALUES
-                && !is_aside
-    });
-    let cures = questions.iter().take(MAX_CURES);
-    cures.map(|question| finder.choosing(ColumnRole::Label, &question.columns)).collect()
-}
-
-/// A sentence, after a full stop, on what each column beside the ids is like.
-pub(super) fn describe(finder: &ColumnFinder, ids: &IdLayout) -> String {
-    let columns = without_roles(finder, ids, 0..finder.table.columns.len());
-    let describe = |Question { columns, profile, .. }: &Question| {
-        let kind = match profile.variation {
-            Variation::Empty => "is empty".into(),
-            Variation::Constant => "has one value".into(),
-            Variation::Open => "seldom repeats, like an index or free text".into(),
-            Variation::ByTask => "never varies within a task".into(),
-            Variation::ByWorker => "never varies within a worker".into(),
-            Variation::ByAnswer => format!("has {} values", profile.values),
-        };
-        format!("{} {kind}", finder.table.list(&columns[..1]))
-    };
-    let seen =
-        Vec::from_iter(questions(finder, ids, &columns).iter().take(MAX_CURES).map(describe));
-    if seen.is_empty() { String::new() } else { format!(". Of the columns, {}", seen.join("; ")) }
+    columns.retain(|column| !taken.contains(column) && !is_index(finder.table.name(*column)));
+    questions(finder, ids, &columns).iter().any(|Question { profile, is_aside, .. }| {
+        profile.variation == Variation::ByAnswer && profile.values <= MANY_VALUES && !is_aside
+    })
 }

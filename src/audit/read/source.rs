@@ -42,15 +42,6 @@ impl AnswerSource {
         }
     }
 
-    /// How a command names it.
-    pub fn argument(&self) -> String {
-        match self.path().map(Path::to_string_lossy) {
-            Some(path) if path.starts_with('-') => format!("./{path}"),
-            Some(path) => path.into_owned(),
-            None => "-".into(),
-        }
-    }
-
     /// Its table, or one for each sheet of a workbook.
     pub(super) fn tables(&self, options: &ReadOptions) -> Result<Vec<InputTable>, String> {
         let mut tables = match self.table_in_pieces(options)? {

@@ -76,7 +76,7 @@ fn a_survey_is_known_without_its_response_ids() {
 }
 
 #[test]
-fn a_matrix_is_not_offered_with_its_text_among_the_labels() {
+fn a_refusal_shows_each_column_with_a_few_values_and_their_number() {
     let row = |task: usize| {
         let label = |worker, words: [&'static str; 2]| words[usize::from(is_yes(task, worker))];
         let labels = [label(0, WORDS), label(1, WORDS), label(2, ["n", "y"])];
@@ -84,8 +84,15 @@ fn a_matrix_is_not_offered_with_its_text_among_the_labels() {
     };
     let contents = "task,text,ann,bo,cy\n".to_owned() + &String::from_iter((0..12).map(row));
     let message = matrix(&contents, MatrixRows::Tasks).unwrap_err().to_string();
-    assert_mentions(&message, &["tasks --label-column ann --label-column bo --label-column cy"]);
-    assert!(!message.contains("--label-column text"), "{message}");
+    assert_mentions(
+        &message,
+        &[
+            "   1  task  12 values: `0`, `1`, `2`, ...\n",
+            "   2  text  12 values: `Is pear 0 ripe?`, ",
+            "   5  cy    2 values: `y`, `n`\n",
+            "--ignore-column",
+        ],
+    );
 }
 
 #[test]
@@ -227,16 +234,14 @@ fn a_workbook_has_its_merged_ids_and_its_dates() {
 }
 
 #[test]
-fn neither_an_index_nor_the_rated_text_is_offered_as_the_label() {
+fn neither_an_index_nor_the_rated_text_is_taken_for_the_label() {
     for (header, row) in [
         ("index,task,worker,text\n", "{t}{w},{t},{w},Is pear {t} ripe?"),
         ("task,worker,text\n", "{t},{w},Is pear {t} ripe?"),
         ("id,annotation_id,annotator,text\n", "{t},1,{w},Is pear {t} ripe?"),
     ] {
         let refusal = Runner::new().audit(&Audit::of_bytes(file(header, row, WORDS)));
-        let message = refusal.unwrap_err().to_string();
-        assert_mentions(&message, &["`text` never varies within a task"]);
-        assert!(!message.contains("peerprice audit"), "{message}");
+        assert_mentions(&refusal.unwrap_err().to_string(), &["12 values: `Is pear 100 ripe?`"]);
     }
 }
 
