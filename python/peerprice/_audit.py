@@ -20,7 +20,7 @@ class AuditOptions(TypedDict, total=False):
     bonus: float | None
     rule: str
     budget: float | None
-    platform: Literal["mturk", "prolific", "toloka"]
+    platform: Literal["prolific", "toloka"]
     reason: str
     target_accuracy: float | None
     payment_weight: float
@@ -63,7 +63,7 @@ def audit(
         rule: The built-in payment rule to score by.
         budget: Share out exactly this sum, in proportion to the workers' total scores above 0.
         platform: Also give the bonuses as this platform takes them, in `tables` or `documents`.
-        reason: The message that the platform sends with each bonus.
+        reason: The message that Toloka sends with each bonus.
         target_accuracy: Say how many labels a task needs for its vote to be right this often.
         payment_weight: The accuracy that one dollar is worth, for recommending a bonus.
         labels_per_task: How many labels a task is to get, by default the median.

@@ -138,11 +138,10 @@ def test_the_options_of_pay_equal_the_commands(answers: pd.DataFrame) -> None:
     assert result.bonuses.cents.sum() == 1250
 
 
-def test_mechanical_turks_amounts_are_text(answers: pd.DataFrame) -> None:
-    batch = answers.assign(worker="A" + answers.worker.astype(str), AssignmentId=answers.index)
-    result = pp.audit(batch, platform="mturk", budget=5)
-    amounts = [f"{cents / 100:.2f}" for cents in result.bonuses.cents]
-    assert result.tables["bonuses-mturk"].BonusAmount.tolist() == amounts
+def test_mechanical_turk_has_no_pay_file(answers: pd.DataFrame) -> None:
+    options: dict[str, Any] = {"platform": "mturk"}
+    with pytest.raises(pp.InputError, match="Mechanical Turk has closed"):
+        pp.audit(answers, **options)
 
 
 @pytest.mark.parametrize(

@@ -220,7 +220,7 @@ impl Audit {
         self
     }
 
-    /// Sets the message that the platform sends with each bonus.
+    /// Sets the message that Toloka sends with each bonus.
     pub fn reason(mut self, message: impl Into<String>) -> Self {
         self.pay.reason = Some(message.into());
         self

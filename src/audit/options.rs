@@ -146,14 +146,14 @@ pub(crate) const OPTIONS: [AuditOption; 20] = [
         name: "platform",
         takes: Takes::One("PLATFORM"),
         heading: PAY,
-        help: "Also write the bonuses as mturk, prolific or toloka takes them",
+        help: "Also write the bonuses as prolific or toloka takes them",
         field: |audit| &mut audit.pay.platform,
     },
     AuditOption {
         name: "reason",
         takes: Takes::One("TEXT"),
         heading: PAY,
-        help: "The message that the platform sends with each bonus",
+        help: "The message that Toloka sends with each bonus",
         field: |audit| &mut audit.pay.reason,
     },
 ];

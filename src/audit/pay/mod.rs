@@ -37,21 +37,11 @@ impl PayOptions {
             )));
         }
         match (&self.reason, self.platform) {
-            (Some(_), None | Some(Platform::Prolific)) => Err(Error::input(
-                "--reason is sent only with --platform mturk or toloka; leave it out",
-            )),
+            (Some(_), None | Some(Platform::Prolific)) => {
+                Err(Error::input("--reason is sent only with --platform toloka; leave it out"))
+            }
             (Some(reason), _) if reason.trim().is_empty() => {
                 Err(Error::input("--reason is empty; say what the bonus is for"))
-            }
-            // The file would need an apostrophe before it, which the worker would then read.
-            (Some(reason), Some(Platform::MechanicalTurk))
-                if reason.trim_start().starts_with(['=', '+', '-', '@'])
-                    || reason.starts_with(['\t', '\r']) =>
-            {
-                Err(Error::input(
-                    "--reason starts like a formula, which a spreadsheet would run; reword it to \
-                     start with a letter or a digit",
-                ))
             }
             _ => Ok(()),
         }

@@ -4,11 +4,9 @@ use std::collections::HashMap;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
 use super::{PayOptions, apportion};
 use crate::audit::WorkerAudit;
-use crate::audit::read::{Assignment, AssignmentStatus};
 use crate::text::{counted, shorten, suggest};
 use crate::{Error, Result};
 
@@ -21,9 +19,6 @@ const MAX_PARTS: u64 = 100;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Platform {
-    /// Amazon Mechanical Turk.
-    #[serde(rename = "mturk")]
-    MechanicalTurk,
     /// Prolific.
     Prolific,
     /// Toloka.
@@ -65,27 +60,32 @@ pub(crate) struct Payout {
 }
 
 impl Platform {
-    const ALL: [Self; 3] = [Self::MechanicalTurk, Self::Prolific, Self::Toloka];
+    const ALL: [Self; 2] = [Self::Prolific, Self::Toloka];
 
     /// An error is the cure.
     pub(in crate::audit) fn named(name: &str) -> Result<Self, String> {
         let found = Self::ALL.into_iter().find(|platform| platform.option() == name);
-        found.ok_or_else(|| suggest(name, Self::ALL.map(Self::option)))
+        found.ok_or_else(|| match name {
+            "mturk" => {
+                "Mechanical Turk has closed, so leave out --platform: its exports are still \
+                        read, and bonuses.csv has each worker's bonus"
+                    .into()
+            }
+            _ => suggest(name, Self::ALL.map(Self::option)),
+        })
     }
 
     /// The value of `--platform`.
     pub(crate) fn option(self) -> &'static str {
         match self {
-            Self::MechanicalTurk => "mturk",
             Self::Prolific => "prolific",
             Self::Toloka => "toloka",
         }
     }
 
-    /// How many payments one file may hold. Mechanical Turk takes a request for each row.
+    /// How many payments one file may hold.
     pub(crate) fn batch_size(self) -> usize {
         match self {
-            Self::MechanicalTurk => usize::MAX,
             Self::Prolific => 200,
             Self::Toloka => 100,
         }
@@ -110,22 +110,11 @@ impl Platform {
         suffix[1..].parse::<usize>().is_ok() && Self::ALL.iter().any(|of| of.file(&suffix) == name)
     }
 
-    pub(in crate::audit) fn pays_on_assignments(self) -> bool {
-        self != Self::Prolific
-    }
-
     pub(in crate::audit) fn fee_rate(self) -> f64 {
         match self {
-            Self::MechanicalTurk => 0.2,
             Self::Prolific => 0.428,
             Self::Toloka => 0.3,
         }
-    }
-
-    /// In cents.
-    fn fee(self, cents: u64) -> f64 {
-        let fee = self.fee_rate() * cents as f64;
-        if self == Self::MechanicalTurk { fee.round().max(1.0) } else { fee }
     }
 
     fn max_cents(self) -> u64 {
@@ -138,18 +127,11 @@ impl Platform {
             id.len() == length && id.bytes().all(|b| matches!(b, b'0'..=b'9' | b'a'..=b'f'))
         };
         match self {
-            Self::MechanicalTurk if !(id.len() > 1 && id.starts_with('A') && is_amazon_id(id)) => {
-                Some("an `A` and then up to 63 capitals and digits")
-            }
             Self::Prolific if !is_hex(24) => Some("24 digits and letters from a to f"),
             Self::Toloka if !is_hex(32) => Some("32 digits and letters from a to f"),
             _ => None,
         }
     }
-}
-
-fn is_amazon_id(id: &str) -> bool {
-    id.len() <= 64 && id.bytes().all(|b| b.is_ascii_uppercase() || b.is_ascii_digit())
 }
 
 impl FromStr for Platform {
@@ -162,12 +144,12 @@ impl FromStr for Platform {
 }
 
 impl Payout {
-    /// `assignments` is by worker's id. An error is the cause and the cure.
+    /// `assignments` has the approved ones, by worker's id. An error is the cause and the cure.
     pub(in crate::audit) fn new(
         platform: Platform,
         options: &PayOptions,
         workers: &[WorkerAudit],
-        assignments: &HashMap<String, Assignment>,
+        assignments: &HashMap<String, String>,
     ) -> Result<Self, String> {
         let option = platform.option();
         let mut faults = workers.iter().filter_map(|of| Some((of, platform.id_fault(&of.worker)?)));
@@ -183,14 +165,6 @@ impl Payout {
         for WorkerAudit { worker, bonus_cents, .. } in
             workers.iter().filter(|of| of.bonus_cents > 0)
         {
-            // Toloka takes a bonus without an assignment, but none on one that is not accepted.
-            let is_usable = |held: &&Assignment| {
-                platform != Platform::Toloka || held.status == AssignmentStatus::Approved
-            };
-            let assignment = assignments.get(worker).filter(is_usable).map(|held| &held.id);
-            if platform == Platform::MechanicalTurk {
-                check_assignment(worker, assignment)?;
-            }
             let parts = bonus_cents.div_ceil(platform.max_cents());
             if parts > MAX_PARTS {
                 let cure = match options.budget {
@@ -206,12 +180,12 @@ impl Payout {
             let amounts = apportion(*bonus_cents, &vec![1.0; parts as usize]);
             payments.extend(amounts.into_iter().zip(1..).map(|(cents, part)| Payment {
                 worker: worker.clone(),
-                assignment: assignment.cloned(),
+                assignment: assignments.get(worker).cloned(),
                 cents,
                 part: [part, parts as usize],
             }));
         }
-        let fees: f64 = payments.iter().map(|payment| platform.fee(payment.cents)).sum();
+        let total: u64 = payments.iter().map(|payment| payment.cents).sum();
         let files = platform.files(payments.len());
         let sheet = PlatformSheet {
             platform,
@@ -219,42 +193,12 @@ impl Payout {
             files,
             payments: payments.len(),
             fee_rate: platform.fee_rate(),
-            fee_cents: fees.round() as u64,
+            fee_cents: (platform.fee_rate() * total as f64).round() as u64,
         };
         Ok(Self {
             sheet,
             reason: options.reason.as_deref().unwrap_or(DEFAULT_REASON).into(),
             payments,
         })
-    }
-
-    /// For each payment, the token by which Mechanical Turk drops a request that it has had before.
-    ///
-    /// It rests on the whole sheet. So the same sheet has the same tokens, and another has new ones,
-    /// even for a worker whose two bonuses happen to be equal.
-    pub(crate) fn tokens(&self) -> impl Iterator<Item = String> {
-        let mut sheet = Sha256::new_with_prefix(&self.reason);
-        for Payment { worker, assignment, cents, .. } in &self.payments {
-            sheet.update(format!("\n{worker},{},{cents}", assignment.as_deref().unwrap_or("")));
-        }
-        self.payments.iter().map(move |payment| {
-            let hash = sheet.clone().chain_update(&payment.worker).finalize();
-            hash[..12].iter().fold("bonus-".into(), |token, byte| format!("{token}{byte:02x}"))
-        })
-    }
-}
-
-fn check_assignment(worker: &str, assignment: Option<&String>) -> Result<(), String> {
-    match assignment {
-        Some(id) if is_amazon_id(id) => Ok(()),
-        Some(id) => Err(format!(
-            "the assignment `{}` of `{worker}` is not valid on Mechanical Turk, where an id is up \
-             to 64 capitals and digits; download the batch again",
-            shorten(id, 70)
-        )),
-        None => Err(format!(
-            "Mechanical Turk pays a bonus on an assignment, and `{worker}` has none; the answers \
-             need their `AssignmentId` column"
-        )),
     }
 }

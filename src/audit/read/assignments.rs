@@ -1,4 +1,5 @@
-//! For each worker, an assignment to which a platform can attach its bonus.
+//! For each worker, an assignment to which Toloka can attach its bonus. It takes a bonus without
+//! an assignment, but none on one that is not approved.
 
 use std::collections::HashMap;
 
@@ -6,26 +7,13 @@ use super::finder::ColumnFinder;
 use super::layout::ColumnLayout;
 use crate::text::{quoted_list, shorten};
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::audit) enum AssignmentStatus {
-    Rejected,
-    /// Not reviewed yet, or not stated.
-    Open,
-    Approved,
-}
-
-pub(in crate::audit) struct Assignment {
-    pub id: String,
-    pub status: AssignmentStatus,
-}
-
-/// By worker's id: its first approved assignment, or else its first that was not rejected, or
-/// else its first. Refuses an assignment that two workers have, since only one did it.
+/// By worker's id, its first approved assignment. Refuses an assignment that two workers have,
+/// since only one did it.
 pub(super) fn by_worker(
     files: &[(ColumnFinder, ColumnLayout)],
-) -> Result<HashMap<String, Assignment>, String> {
+) -> Result<HashMap<String, String>, String> {
     let mut owners: HashMap<&str, String> = HashMap::new();
-    let mut found: HashMap<String, Assignment> = HashMap::new();
+    let mut found: HashMap<String, String> = HashMap::new();
     let mut worker = String::new();
     for (ColumnFinder { table, .. }, layout) in files {
         let find = |names: [&str; 2]| names.into_iter().find_map(|name| table.find(name));
@@ -35,14 +23,6 @@ pub(super) fn by_worker(
         let statuses = find(["AssignmentStatus", "ASSIGNMENT:status"]);
         for row in table.rows().filter(|_| layout.ids.worker.is_some()) {
             let cell = |column: usize| table.columns[column].cell(row);
-            let is = |status| statuses.is_some_and(|at| cell(at).eq_ignore_ascii_case(status));
-            let status = if is("approved") {
-                AssignmentStatus::Approved
-            } else if is("rejected") {
-                AssignmentStatus::Rejected
-            } else {
-                AssignmentStatus::Open
-            };
             if cell(assignments).is_empty() || layout.slots[0].worker.is_anonymous(cell) {
                 continue;
             }
@@ -57,8 +37,8 @@ pub(super) fn by_worker(
                     shorten(cell(assignments), 70)
                 ));
             }
-            if found.get(&worker).is_none_or(|held| status > held.status) {
-                found.insert(worker.clone(), Assignment { id: cell(assignments).into(), status });
+            if statuses.is_some_and(|at| cell(at).eq_ignore_ascii_case("approved")) {
+                found.entry(worker.clone()).or_insert_with(|| cell(assignments).into());
             }
         }
     }

@@ -35,7 +35,6 @@ mod view;
 use std::collections::HashMap;
 use std::path::Path;
 
-pub(super) use assignments::{Assignment, AssignmentStatus};
 use collector::Collector;
 use finder::ColumnFinder;
 use labels::LabelIndex;
@@ -59,8 +58,8 @@ pub(super) struct ReadAnswers {
     pub reading: Reading,
     /// By task, if the audit names a file of them: the model's label from 1, or 0 for none.
     pub model_labels: Option<Vec<u8>>,
-    /// By worker's id, if the audit is to pay on a platform.
-    pub assignments: HashMap<String, Assignment>,
+    /// An approved assignment by worker's id, if the audit is to pay on Toloka.
+    pub assignments: HashMap<String, String>,
     pub warnings: Vec<String>,
 }
 
@@ -100,7 +99,7 @@ impl LoadedFiles {
             answers: audit.sources.iter().map(load).collect::<Result<_, _>>()?,
             gold: by_task(&audit.gold)?,
             model_labels: by_task(&audit.model_labels)?,
-            needs_assignments: audit.pay.platform.is_some_and(super::Platform::pays_on_assignments),
+            needs_assignments: audit.pay.platform == Some(super::Platform::Toloka),
             name: audit.name_of_sources(),
         })
     }

@@ -66,7 +66,6 @@ fn pay(summary: &AuditSummary) -> Vec<String> {
 
 fn platform(sheet: &PlatformSheet) -> Vec<String> {
     let (name, terms) = match sheet.platform {
-        Platform::MechanicalTurk => ("Mechanical Turk", "and at least 0.01 each"),
         Platform::Prolific => ("Prolific", "or 33.3% for academics, before VAT"),
         Platform::Toloka => ("Toloka", "unless your contract differs"),
     };

@@ -30,9 +30,6 @@ const TASKS: [&str; 8] =
 /// With more than two labels: the votes for the majority, and the probability of Dawid-Skene's.
 const TASKS_OF_MANY_LABELS: [&str; 8] =
     ["task", "answers", "majority_votes", "majority", "dawid_skene", "probability", "gold", "tied"];
-/// The parameters of Mechanical Turk's `SendBonus`.
-const SEND_BONUS: [&str; 5] =
-    ["WorkerId", "AssignmentId", "BonusAmount", "Reason", "UniqueRequestToken"];
 
 pub(crate) fn write_files(folder: &Folder, analysis: &Analysis) -> Result<()> {
     let Analysis { payout, summary, .. } = analysis;
@@ -99,9 +96,10 @@ fn platform(folder: &Folder, payout: &Payout) -> Result<()> {
     sheet.files.iter().try_for_each(|file| {
         let batch = batches.next().unwrap_or_default().iter();
         match sheet.platform {
-            Platform::MechanicalTurk => send_bonus_calls(folder, payout),
             Platform::Prolific => {
-                let line = |payment: &Payment| format!("{},{}\n", payment.worker, amount(payment));
+                let line = |Payment { worker, cents, .. }: &Payment| {
+                    format!("{worker},{}.{:02}\n", cents / 100, cents % 100)
+                };
                 folder.write(file, &batch.map(line).collect::<String>())
             }
             Platform::Toloka => {
@@ -110,20 +108,6 @@ fn platform(folder: &Folder, payout: &Payout) -> Result<()> {
             }
         }
     })
-}
-
-/// As text, which is the type that Mechanical Turk's API takes.
-fn amount(Payment { cents, .. }: &Payment) -> String {
-    format!("{}.{:02}", cents / 100, cents % 100)
-}
-
-fn send_bonus_calls(folder: &Folder, payout: &Payout) -> Result<()> {
-    let mut file = CsvWriter::new(folder.create(&payout.sheet.file)?, SEND_BONUS)?;
-    for (payment, token) in payout.payments.iter().zip(payout.tokens()) {
-        let row = file.cell(payment.worker.as_str()).cell(payment.assignment.as_deref());
-        row.cell(amount(payment)).cell(payout.reason.as_str()).cell(token).end_row()?;
-    }
-    file.finish()
 }
 
 fn toloka_bonus(payment: &Payment, reason: &str) -> Value {

@@ -167,31 +167,16 @@ fn batch(ids: [&str; 3]) -> Workspace {
 }
 
 #[test]
-fn mechanical_turk_gets_an_approved_assignment_a_reason_and_no_row_of_zero() {
-    let workspace = batch(["A1", "A2", "A3"]);
-    let printed =
-        workspace.ok("audit a.csv --budget 10.01 --platform mturk --reason Thanks --out o");
-    let sheet = workspace.read("o/bonuses-mturk.csv");
-    assert_eq!(
-        Vec::from_iter(sheet.lines().map(|line| line.rsplit_once(',').unwrap().0)),
-        ["WorkerId,AssignmentId,BonusAmount,Reason", "A1,3X3,5.01,Thanks", "A2,3X4,5.00,Thanks"]
-    );
-    assert_mentions(&printed, &["2 payments for Mechanical Turk, whose fee adds 2.00"]);
-    // A file for another sum must not stay beside the new sheet.
-    workspace.refuses("audit a.csv --budget 5 --out o", &["another experiment"]);
-    workspace.ok("audit a.csv --budget 5 --out o --force");
-    assert!(!workspace.path("o/bonuses-mturk.csv").exists());
-    workspace.write("b.csv", workspace.read("a.csv").replace("AssignmentId", "Batch"));
-    workspace.refuses("audit b.csv --platform mturk", &["b.csv", "`AssignmentId`"]);
-}
-
-#[test]
 fn prolific_gets_bare_lines_and_toloka_parts_within_its_limit() {
     let ids = ["0", "1e", "f"].map(|part| part.repeat(24 / part.len()));
     let workspace = batch(ids.each_ref().map(String::as_str));
     workspace.ok("audit a.csv --budget 2400 --platform prolific --out o");
     let lines = format!("{},1200.00\n{},1200.00\n", ids[0], ids[1]);
     assert_eq!(workspace.read("o/bonuses-prolific.csv"), lines);
+    // A file for another sum must not stay beside the new sheet.
+    workspace.refuses("audit a.csv --budget 5 --out o", &["another experiment"]);
+    workspace.ok("audit a.csv --budget 5 --out o --force");
+    assert!(!workspace.path("o/bonuses-prolific.csv").exists());
 
     let ids = ["0", "1", "f"].map(|part| part.repeat(32));
     let workspace = batch(ids.each_ref().map(String::as_str));
@@ -208,12 +193,11 @@ fn prolific_gets_bare_lines_and_toloka_parts_within_its_limit() {
 fn what_cannot_be_paid_is_refused_with_the_cure() {
     let workspace = batch(["A1", "a2", "-Kx9"]);
     for (options, phrase) in [
-        ("--platform mturk", "cannot pay 2 workers, such as `a2`"),
-        ("--platform prolific", "24 digits"),
+        ("--platform mturk", "Mechanical Turk has closed"),
+        ("--platform prolific", "3 workers, such as `A1`, since an id there is 24 digits"),
         ("--platform toloka", "32 digits"),
-        ("--platform mtruk", "did you mean `mturk`"),
+        ("--platform prolfic", "did you mean `prolific`"),
         ("--reason Thanks", "--platform"),
-        ("--platform mturk --reason '+10% for care'", "reword"),
         ("--budget 1.005", "whole cents"),
         ("--budget nan", "whole cents"),
         ("--rule dg31", "did you mean `dg13`"),
@@ -226,25 +210,10 @@ fn what_cannot_be_paid_is_refused_with_the_cure() {
 }
 
 #[test]
-fn a_token_is_new_for_another_sheet_and_the_same_on_a_retry() {
-    let workspace = batch(["A1", "A2", "A3"]);
-    let tokens = |budget: &str| {
-        workspace.ok(&format!("audit a.csv --budget {budget} --platform mturk --out o --force"));
-        let rows = workspace.rows("o/bonuses-mturk.csv");
-        Vec::from_iter(rows.iter().map(|row| row["UniqueRequestToken"].clone()))
-    };
-    // The second worker gets 5.00 from either budget.
-    let (first, second) = (tokens("10"), tokens("10.01"));
-    assert_eq!(tokens("10"), first);
-    let all = BTreeSet::from_iter(first.into_iter().chain(second));
-    assert!(all.len() == 4 && all.iter().all(|token| token.len() <= 64), "{all:?}");
-}
-
-#[test]
 fn an_assignment_that_two_workers_have_is_refused() {
     let workspace = batch(["A1", "A2", "A3"]);
     workspace.write("a.csv", workspace.read("a.csv").replace("3X4,", "3X3,"));
-    workspace.refuses("audit a.csv --platform mturk", &["line 6", "`A1`, `A2`", "`3X3`"]);
+    workspace.refuses("audit a.csv --platform toloka", &["line 6", "`A1`, `A2`", "`3X3`"]);
 }
 
 #[test]
