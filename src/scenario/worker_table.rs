@@ -1,5 +1,6 @@
 //! Reads a CSV file with a row for each worker of a cohort, as people really save it.
 
+use std::collections::BTreeSet;
 use std::io::{Cursor, Read};
 use std::path::Path;
 
@@ -42,13 +43,12 @@ pub(super) fn read(path: &Path) -> Result<(Table, TableFile)> {
 
 /// Fails with a line, and what is wrong there.
 fn parse(text: &str) -> Result<(Table, Vec<u64>), (u64, String)> {
-    let is_surely_decimal = |cell: &String| cell.contains(',') && !has_two_readings(cell);
-    let has_decimal_commas = rows(text).any(|(_, cells)| cells.iter().any(is_surely_decimal));
-    let mut rows = rows(text);
+    let (separator, mut rows) = rows(text);
     let (header_line, headers) = rows.next().ok_or((
         1,
         "the file is empty; give a header such as `p_high`, and a row for each worker".into(),
     ))?;
+    let decimals = decimal_marks(text, headers.len(), separator);
     let (mut columns, mut lines) = (vec![Vec::new(); headers.len()], Vec::new());
     for (line, cells) in rows {
         if let Some(stray) = cells.get(headers.len()) {
@@ -62,11 +62,12 @@ fn parse(text: &str) -> Result<(Table, Vec<u64>), (u64, String)> {
         }
         for (index, (column, header)) in columns.iter_mut().zip(&headers).enumerate() {
             let cell = cells.get(index).map_or("", String::as_str);
-            if has_two_readings(cell) && !has_decimal_commas {
+            if let Some(mark) = doubtful_mark(cell).filter(|&mark| Some(mark) != decimals[index]) {
                 return Err((
                     line,
                     format!(
-                        "the comma in `{cell}` may be a decimal one or mark thousands; use a point, or none"
+                        "the `{mark}` in `{cell}` may mark decimals or thousands; write the table \
+                         with one decimal mark and none for thousands, and a decimal as `{cell}0`"
                     ),
                 ));
             }
@@ -103,8 +104,9 @@ fn parse(text: &str) -> Result<(Table, Vec<u64>), (u64, String)> {
     Ok((table, lines))
 }
 
-/// Each row that is not empty, with its line, and without empty cells at its end.
-fn rows(text: &str) -> impl Iterator<Item = (u64, Vec<String>)> {
+/// The header's separator, and each row that is not empty, with its line and without empty cells at
+/// its end.
+fn rows(text: &str) -> (Option<u8>, impl Iterator<Item = (u64, Vec<String>)>) {
     // A comment begins with `# `, which sets it apart from a spreadsheet's `#N/A`.
     let is_content = |(_, line): &(u64, &str)| {
         !line.trim_matches(is_padding).is_empty()
@@ -117,23 +119,20 @@ fn rows(text: &str) -> impl Iterator<Item = (u64, Vec<String>)> {
         content.skip_while(|(_, line)| is_title(line)).unzip();
     // No key holds one of these. A header with none has one column, whose commas are decimal ones.
     let header = lines.first().unwrap_or(&"");
-    let separator = *SEPARATORS
-        .as_bytes()
-        .iter()
-        .find(|separator| header.as_bytes().contains(separator))
-        .unwrap_or(&b';');
+    let separator = SEPARATORS.bytes().find(|separator| header.as_bytes().contains(separator));
     let mut reader = csv::ReaderBuilder::new();
     let reader = reader
-        .delimiter(separator)
+        .delimiter(separator.unwrap_or(b';'))
         .has_headers(false)
         .flexible(true)
         .from_reader(Cursor::new(lines.join("\n")));
-    numbers.into_iter().zip(reader.into_records().flatten().map(|record| {
+    let rows = numbers.into_iter().zip(reader.into_records().flatten().map(|record| {
         let mut cells =
             Vec::from_iter(record.iter().map(|cell| cell.trim().trim_matches('"').to_owned()));
         while cells.pop_if(|cell| cell.is_empty()).is_some() {}
         cells
-    }))
+    }));
+    (separator, rows)
 }
 
 fn is_padding(character: char) -> bool {
@@ -156,11 +155,35 @@ fn number(cell: &str) -> Option<f64> {
         .filter(|number: &f64| number.is_finite())
 }
 
-/// Whether a cell's comma could also mark thousands, as that of `1,250` could.
-fn has_two_readings(cell: &str) -> bool {
-    cell.split_once(',').is_some_and(|(whole, rest)| {
-        (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.len() == 3
+/// A cell's point or comma, if it could also mark thousands, as in `1,250` and `1.250`.
+fn doubtful_mark(cell: &str) -> Option<char> {
+    ['.', ','].into_iter().find(|&mark| {
+        cell.trim_start_matches(['+', '-', '\u{2212}']).split_once(mark).is_some_and(
+            |(whole, rest)| {
+                let has_three_digits =
+                    rest.len() == 3 && rest.bytes().all(|byte| byte.is_ascii_digit());
+                (1..=3).contains(&whole.len()) && !whole.starts_with('0') && has_three_digits
+            },
+        )
     })
+}
+
+/// Each column's decimal mark, if its own numbers or else the table's leave no doubt of it.
+/// Semicolons between the cells go with decimal commas, so there a point is not taken for granted.
+fn decimal_marks(text: &str, columns: usize, separator: Option<u8>) -> Vec<Option<char>> {
+    let mut shown = vec![BTreeSet::new(); columns];
+    for (_, cells) in rows(text).1.skip(1) {
+        for (marks, cell) in shown.iter_mut().zip(cells) {
+            let marks_in_cell = ['.', ','].into_iter().filter(|&mark| cell.contains(mark));
+            marks.extend(marks_in_cell.filter(|_| doubtful_mark(&cell).is_none()));
+        }
+    }
+    let in_table = BTreeSet::from_iter(shown.iter().flatten().copied());
+    let mark = |own: &BTreeSet<char>| match if own.is_empty() { &in_table } else { own } {
+        marks if marks.is_empty() => (separator != Some(b';')).then_some('.'),
+        marks => marks.first().copied().filter(|_| marks.len() == 1),
+    };
+    shown.iter().map(mark).collect()
 }
 
 #[cfg(test)]
@@ -174,6 +197,27 @@ mod tests {
         assert_eq!(parse(titled).unwrap(), (clean, vec![5, 8]));
         for row in ["#N/A,0.7", "#DIV/0!,0.7", "####,0.7", "-,-", "?,?"] {
             assert_eq!(parse(&format!("p_high,p_low\n0.9,0.6\n{row}")).unwrap_err().0, 3, "{row}");
+        }
+    }
+
+    #[test]
+    fn a_mark_that_may_be_for_thousands_is_decimal_only_if_the_table_shows_it() {
+        for table in [
+            "a;b\n1;20,5\n1;1.200",
+            "a;b\n0,9;900\n0,9;-1.200",
+            "a;b\n1;900\n1;1.200",
+            "a;b\n0.9;20,5\n0.9;1.200",
+            "a\tb\n0,9\t20.5\n0,9\t1,200",
+            "b\n20,5\n1.200",
+            "a,b\n0.9,\"20,5\"\n0.9,1.200",
+        ] {
+            let (line, fault) = parse(table).unwrap_err();
+            assert!(line == 3 && fault.contains("thousands"), "{table}: {fault}");
+        }
+        for table in
+            ["a;b\n0.9;1.200", "a;b\n0,9;1,200", "a,b\n1,1.200", "b\n1.200", "a;b\n1;1.2000"]
+        {
+            assert_eq!(parse(table).unwrap().0["b"][0].as_float(), Some(1.2), "{table}");
         }
     }
 }
