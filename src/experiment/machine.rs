@@ -5,19 +5,30 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 use std::thread;
 
-use sysinfo::{MemoryRefreshKind, RefreshKind, System};
+use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, RefreshKind, System};
 
-/// The least memory that the machine, the control groups and Slurm allow; none if nothing says.
+/// How much more memory the machine, the control groups and Slurm allow; none if nothing says.
 pub(crate) fn available_bytes() -> Option<u64> {
     let ram = MemoryRefreshKind::nothing().with_ram();
-    let system = System::new_with_specifics(RefreshKind::nothing().with_memory(ram));
-    let limits = [
-        Some(system.available_memory()),
-        control_group_bytes(Path::new("/")),
-        Allocation::read(environment).bytes(),
-    ];
-    // 0 means that the figure is unknown.
-    limits.into_iter().flatten().filter(|&bytes| bytes > 0).min()
+    let mut system = System::new_with_specifics(RefreshKind::nothing().with_memory(ram));
+    // 0 means that a figure is unknown.
+    let free = Some(system.available_memory()).filter(|&bytes| bytes > 0);
+    let limits = [control_group_bytes(Path::new("/")), Allocation::read(environment).bytes()];
+    let limit = limits.into_iter().flatten().filter(|&bytes| bytes > 0).min();
+    let left = limit.map(|limit| limit.saturating_sub(resident_bytes(&mut system).unwrap_or(0)));
+    free.into_iter().chain(left).min()
+}
+
+/// What this process already uses.
+fn resident_bytes(system: &mut System) -> Option<u64> {
+    let (own, memory) =
+        (sysinfo::get_current_pid().ok()?, ProcessRefreshKind::nothing().with_memory());
+    system.refresh_processes_specifics(
+        ProcessesToUpdate::Some(&[own]),
+        false,
+        memory.without_tasks(),
+    );
+    Some(system.process(own)?.memory())
 }
 
 /// The cores that the machine has and that Slurm grants.

@@ -90,8 +90,11 @@ fn read_file(path: &Path) -> io::Result<Vec<u8>> {
 
 /// `size` is what the stream is expected to hold, or 0.
 fn read_all(mut stream: impl Read, size: usize) -> io::Result<Vec<u8>> {
-    memory::ensure(size, || "its text".into())
-        .map_err(|cause| io::Error::new(io::ErrorKind::OutOfMemory, cause))?;
+    let ensure = |bytes: usize| {
+        memory::ensure(bytes, || "its text".into())
+            .map_err(|cause| io::Error::new(io::ErrorKind::OutOfMemory, cause))
+    };
+    ensure(size)?;
     let mut bytes = Vec::with_capacity(size);
     let start = stream.by_ref().take(MAX_ROW_BYTES as u64).read_to_end(&mut bytes)?;
     if start < MAX_ROW_BYTES {
@@ -100,9 +103,13 @@ fn read_all(mut stream: impl Read, size: usize) -> io::Result<Vec<u8>> {
     if !bytes.iter().any(|byte| b"\n\r{".contains(byte)) {
         return Err(io::Error::other("its first line is over the limit of 16 MiB"));
     }
-    stream.take(MAX_FILE_BYTES).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > MAX_FILE_BYTES {
-        return Err(io::Error::other(TOO_LARGE));
+    while stream.by_ref().take(MAX_ROW_BYTES as u64).read_to_end(&mut bytes)? > 0 {
+        if bytes.len() as u64 > MAX_FILE_BYTES {
+            return Err(io::Error::other(TOO_LARGE));
+        } else if bytes.len() > size {
+            // A stream of unknown length may double its buffer at any moment.
+            ensure(bytes.len())?;
+        }
     }
     Ok(bytes)
 }
