@@ -26,10 +26,10 @@ const WORKERS: [&str; 12] = [
     "duplicate_of",
 ];
 const TASKS: [&str; 8] =
-    ["task", "answers", "yes_votes", "majority", "dawid_skene", "yes_probability", "gold", "tied"];
-/// With more than two labels: the votes for the majority, and the probability of Dawid-Skene's.
+    ["task", "answers", "yes_votes", "majority", "dawid_skene", "yes_support", "gold", "tied"];
+/// With more than two labels: the votes for the majority, and Dawid-Skene's support for its own.
 const TASKS_OF_MANY_LABELS: [&str; 8] =
-    ["task", "answers", "majority_votes", "majority", "dawid_skene", "probability", "gold", "tied"];
+    ["task", "answers", "majority_votes", "majority", "dawid_skene", "support", "gold", "tied"];
 
 pub(crate) fn write_files(folder: &Folder, analysis: &Analysis) -> Result<()> {
     let Analysis { payout, summary, .. } = analysis;
@@ -81,9 +81,9 @@ fn tasks(folder: &Folder, Analysis { answers, truths, majorities, .. }: &Analysi
         let (majority, truth) = (majorities[index], truths.labels[index]);
         let votes = votes_for(task, if has_yes { 1 } else { majority });
         let (is_no, of_truth) = (has_yes && truth == 0, truths.probabilities[index]);
-        let probability = if is_no { 1.0 - of_truth } else { of_truth };
+        let support = if is_no { 1.0 - of_truth } else { of_truth };
         let row = tasks.cell(&answers.task_ids[index]).cells([task.len(), votes]);
-        let row = row.cells([majority, truth].map(label)).cell((probability * 1e6).round() / 1e6);
+        let row = row.cells([majority, truth].map(label)).cell((support * 1e6).round() / 1e6);
         row.cell(answers.gold[index].map(label)).cell(leaders(task).len() > 1).end_row()?;
     }
     tasks.finish()
