@@ -56,6 +56,8 @@ fn difference(released: &Value, now: &Value, path: &str) -> Option<String> {
         (Value::Object(fields), Value::Object(_)) => {
             let mut fields = fields.iter().filter(|(name, _)| !PROSE.contains(&name.as_str()));
             return fields.find_map(|(name, field)| {
+                // Dawid-Skene's figure is no calibrated probability, and was renamed.
+                let name = if name == "yes_probability" { "yes_support" } else { name };
                 difference(field, &now[name], &format!("{path}.{name}"))
             });
         }
