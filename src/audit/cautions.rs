@@ -67,7 +67,6 @@ pub(super) fn on_answers(
         ),
     ]);
     cautions.extend(on_ids_alike(answers));
-    cautions.extend(on_damaged_ids(answers));
     cautions.extend(on_rare_labels(&answers.label_names, &counts));
     cautions
 }
@@ -81,23 +80,6 @@ fn on_ids_alike(answers: &Answers) -> Option<String> {
             "Worker ids that differ only in case, such as {pair}, are paid as different workers."
         ))
     })
-}
-
-/// Names the first id that a spreadsheet seems to have rounded, or that may stand for nobody.
-fn on_damaged_ids(answers: &Answers) -> Option<String> {
-    let is_rounded = |id: &&str| id.contains("E+") && id.parse::<f64>().is_ok();
-    if let Some(id) = answers.worker_ids.iter().chain(answers.task_ids.iter()).find(is_rounded) {
-        return Some(format!(
-            "The id `{}` looks rounded by a spreadsheet, which can join different ids; export the \
-             file again, and do not save it from a spreadsheet.",
-            shorten(id, 40)
-        ));
-    }
-    answers
-        .worker_ids
-        .iter()
-        .any(|id| id == "NA")
-        .then(|| "`NA` is paid as a worker; if it stands for a missing id, empty its cells.".into())
 }
 
 /// Names the labels that may be typing mistakes: those with under a twentieth of an even share, or

@@ -136,7 +136,7 @@ fn label_studios_three_formats_read_alike() {
     assert_eq!(summary.reading.left_out, ["label"]);
     assert_mentions(
         &assert_reads(summary, "Label Studio", "ripe"),
-        &["1 annotation marked `was_cancelled`", "1 task with no annotation"],
+        &["1 answer marked as a draft, or as cancelled", "1 task with no annotation"],
     );
 
     let minimal = file(

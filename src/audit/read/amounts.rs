@@ -15,7 +15,7 @@ pub(super) struct Amounts {
 }
 
 /// What a cell is worth with a decimal point, and with a decimal comma.
-fn readings(cell: &str) -> [Option<f64>; 2] {
+pub(super) fn readings(cell: &str) -> [Option<f64>; 2] {
     let bare = cell.trim_matches(|c: char| c.is_whitespace() || "$€£¥₹₽".contains(c));
     [('.', ','), (',', '.')].map(|(decimal, thousands)| {
         let (whole, fraction) = bare.split_once(decimal).unwrap_or((bare, "0"));
@@ -35,8 +35,9 @@ fn readings(cell: &str) -> [Option<f64>; 2] {
 
 impl Amounts {
     /// A cell such as `1,000` is read as the column's other cells suggest. An error comes with the
-    /// index of the cell at fault.
-    pub fn read(cells: &[&str]) -> Result<Self, (usize, String)> {
+    /// index of the cell at fault. Where semicolons separate the cells, only a cell with one reading
+    /// can settle it.
+    pub fn read(cells: &[&str], has_semicolons: bool) -> Result<Self, (usize, String)> {
         let readings: Vec<_> = cells.iter().map(|cell| readings(cell)).collect();
         let shows_point = readings.iter().any(|reading| matches!(reading, [Some(_), None]));
         let shows_comma = readings.iter().any(|reading| matches!(reading, [None, Some(_)]));
@@ -52,11 +53,14 @@ impl Amounts {
                     continue;
                 }
                 [Some(point), Some(comma)] if point != comma && !point.is_nan() => {
+                    let is_continental = has_semicolons || cell.ends_with(['€', '₽']);
                     let amount = match (shows_point, shows_comma) {
                         (true, false) => point,
                         (false, true) => comma,
                         // `1,000` beside `500`, or `1.500` beside nothing so large.
-                        (false, false) if cell.contains(',') == has_hundreds => point,
+                        (false, false) if !is_continental && cell.contains(',') == has_hundreds => {
+                            point
+                        }
                         _ => {
                             let cure = "write the column without separators for thousands, and \
                                         with a decimal point";
@@ -108,7 +112,7 @@ mod tests {
             (&["0.5", "0,25", "1e-2", "1,000,000"], &[0.5, 0.25, 0.01, 1e6]),
         ] {
             let found: Vec<f64> =
-                Amounts::read(cells).unwrap().values.into_iter().flatten().collect();
+                Amounts::read(cells, false).unwrap().values.into_iter().flatten().collect();
             assert_eq!(found, expected);
         }
     }
@@ -116,10 +120,17 @@ mod tests {
     #[test]
     fn a_column_that_does_not_settle_it_is_a_question() {
         for cells in [&["1,000", "2,000"][..], &["500", "1.000"], &["0.5", "0,5", "1,000"]] {
-            assert!(Amounts::read(cells).unwrap_err().1.contains("ambiguous"), "{cells:?}");
+            assert!(Amounts::read(cells, false).unwrap_err().1.contains("ambiguous"), "{cells:?}");
         }
+        for cells in [&["1.200", "2.500"][..], &["500", "1,250"]] {
+            assert!(Amounts::read(cells, true).unwrap_err().1.contains("ambiguous"), "{cells:?}");
+        }
+        assert_eq!(Amounts::read(&["20,5", "1.200"], true).unwrap().values[1], Some(1200.0));
         for cell in ["1,00,0", "-1", "inf", "free"] {
-            assert!(Amounts::read(&[cell]).unwrap_err().1.contains("not an amount"), "{cell}");
+            assert!(
+                Amounts::read(&[cell], false).unwrap_err().1.contains("not an amount"),
+                "{cell}"
+            );
         }
     }
 }

@@ -4,8 +4,9 @@ use std::num::NonZeroU32;
 
 use super::ids::{IdColumns, IdIndex};
 use super::label_sets;
-use super::labels::{CellMeaning, LabelIndex};
+use super::labels::{CellMeaning, LabelIndex, is_spreadsheet_error};
 use super::table::InputTable;
+use crate::text::shorten;
 
 const MAX_CELL_BYTES: usize = 64 << 10;
 
@@ -34,13 +35,23 @@ pub(super) struct CellReader<'a> {
     row_prefix: String,
     /// Whether a label may run over several lines, with a ticked box on each.
     lists_by_line: bool,
+    /// The first row with a label that does so otherwise.
+    pub broken_label: Option<usize>,
     id: String,
 }
 
 impl<'a> CellReader<'a> {
     pub fn new(table: &'a InputTable, row_prefix: String, lists_by_line: bool) -> Self {
         let (ids, labels) = (CellCache::new(table), CellCache::new(table));
-        Self { table, ids, labels, row_prefix, lists_by_line, id: String::new() }
+        Self {
+            table,
+            ids,
+            labels,
+            row_prefix,
+            lists_by_line,
+            broken_label: None,
+            id: String::new(),
+        }
     }
 
     /// The number of an id that is not blank.
@@ -49,7 +60,9 @@ impl<'a> CellReader<'a> {
         if let Some(Some(number)) = cached {
             return Ok(number.get() - 1);
         }
-        id.read(|column| self.table.columns[column].cell(row), &mut self.id);
+        let cell = |column: usize| self.table.columns[column].cell(row);
+        id.columns().iter().try_for_each(|&column| check_undamaged(cell(column)))?;
+        id.read(cell, &mut self.id);
         if id.is_row_number() {
             self.id = format!("{}{}", self.row_prefix, row + 1);
         }
@@ -71,8 +84,8 @@ impl<'a> CellReader<'a> {
         }
         let cell = self.table.columns[column].cell(row);
         check_length(cell)?;
-        if !self.lists_by_line && label_sets::listed(cell).is_none() {
-            check_one_line(cell)?;
+        if !self.lists_by_line && cell.contains('\n') && label_sets::listed(cell).is_none() {
+            self.broken_label.get_or_insert(row);
         }
         Ok(*cached.insert(index.identify(cell)?))
     }
@@ -86,9 +99,15 @@ fn check_length(text: &str) -> Result<(), String> {
     Ok(())
 }
 
-pub(super) fn check_one_line(text: &str) -> Result<(), String> {
-    if text.contains('\n') {
-        return Err("a worker or a label runs over several lines; look for a stray quote".into());
+/// Refuses an id that may stand for several, since their answers would be joined.
+fn check_undamaged(id: &str) -> Result<(), String> {
+    if is_spreadsheet_error(id) || id.contains("E+") && id.replace(',', ".").parse::<f64>().is_ok()
+    {
+        return Err(format!(
+            "a spreadsheet has rounded or lost the id `{}`; export the file again, and do not save \
+             it from a spreadsheet",
+            shorten(id, 40)
+        ));
     }
     Ok(())
 }

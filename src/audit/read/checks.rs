@@ -61,7 +61,8 @@ pub(super) fn repeats(
     ))
 }
 
-/// Refuses answers of which no two are on one task, and labels that are plainly no categories.
+/// Refuses answers of which no two are on one task, a worker who may be nobody, and labels that are
+/// plainly no categories.
 pub(super) fn answers(
     answers: &Answers,
     finder: &ColumnFinder,
@@ -74,6 +75,16 @@ pub(super) fn answers(
             "no task has two answers; agreement needs tasks that several workers answered, \
                     so check --task-column and --worker-column. If each file is one worker's, \
                     give --worker-from-file"
+                .into(),
+        );
+    }
+    let are_initials = |id: &str| id.chars().count() <= 3 && id.chars().all(char::is_alphabetic);
+    if answers.worker_ids.iter().any(|id| id == "NA")
+        && !answers.worker_ids.iter().all(are_initials)
+    {
+        return Err(
+            "it is ambiguous whether the worker `NA` is a person or a missing id; rename the \
+                    person, or empty those cells"
                 .into(),
         );
     }

@@ -2,8 +2,8 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::amounts::Amounts;
-use super::cells::{CellReader, check_one_line};
+use super::bonuses::BonusLevels;
+use super::cells::CellReader;
 use super::finder::ColumnFinder;
 use super::ids::IdIndex;
 use super::labels::{CellMeaning, LabelIndex};
@@ -18,8 +18,6 @@ use crate::text::{grouped, quoted_list, shell_words, shorten};
 const MAX_ANSWERS: usize = 1_000_000_000;
 /// What an answer takes at the peak of an audit, with its share of a task.
 const BYTES_PER_ANSWER: usize = 36;
-/// With more, the column holds what was paid, not levels that were offered.
-const MAX_BONUS_LEVELS: usize = 500;
 
 #[derive(Default)]
 pub(super) struct Collector {
@@ -33,8 +31,11 @@ pub(super) struct Collector {
     time_columns: IndexSet<String>,
     /// By task.
     gold: Vec<Option<u16>>,
-    /// The bits of each bonus level, in their order of appearance.
-    levels: IndexSet<u64>,
+    /// The task's id and the label of each answer that is ground truth, until the tasks are known.
+    ground_truths: Vec<(String, u16)>,
+    bonuses: BonusLevels,
+    /// The place of the first label that runs over several lines.
+    pub broken_label: Option<String>,
     /// The words that were taken for a missing label, and how often.
     missing_words: IndexMap<String, u64>,
     /// Whether a table without ids needs its file's name to tell its rows from another's.
@@ -79,16 +80,9 @@ impl Collector {
     ) -> Result<(), String> {
         let (table, platform) = (finder.table, finder.platform);
         let at = |row: usize, cause: String| finder.refusal(Some(table.line(row)), &cause);
-        let mut bonuses = Vec::new();
-        if let Some(column) = layout.bonus.map(|column| &table.columns[column]) {
-            let amounts =
-                Amounts::read(&Vec::from_iter(column.values())).map_err(|(code, cause)| {
-                    at(table.rows().find(|&row| column.code(row) == code).unwrap_or(0), cause)
-                })?;
-            self.notes.extend(amounts.note);
-            bonuses = amounts.values.into_iter().map(|bonus| self.level(bonus?)).collect();
-        }
-        let times = times::ranks(table, platform, layout);
+        let levels = layout.bonus.map(|column| self.bonuses.read(table, column, &mut self.notes));
+        let levels = levels.transpose()?.unwrap_or_default();
+        let times = times::ranks(finder, layout);
         self.time_columns.extend(times.iter().map(|(column, _)| table.name(*column).to_owned()));
         let prefix =
             if self.has_several_files { format!("{}|", table.file) } else { String::new() };
@@ -97,14 +91,22 @@ impl Collector {
             let rules =
                 platform.rules.iter().chain(&layout.rules).filter(|rule| rule.applies(table, row));
             let marks: Vec<Omission> = rules.map(|rule| rule.omission).collect();
-            let level = layout.bonus.and_then(|column| bonuses[table.columns[column].code(row)]);
+            let level = layout.bonus.and_then(|column| levels[table.columns[column].code(row)]);
             let before = self.log.answers.len();
             self.add_row(&mut cells, row, layout, &marks, level).map_err(|cause| at(row, cause))?;
+            if level.is_none() && layout.bonus.is_some() && self.log.answers.len() > before {
+                self.bonuses.add_gap(table, layout.bonus, row);
+            }
             if let Some((column, ranks)) = &times {
                 let time = ranks[table.columns[*column].code(row)];
                 self.log.times.extend(std::iter::repeat_n(time, self.log.answers.len() - before));
             }
         }
+        if layout.bonus.is_none() {
+            self.bonuses.add_gap(table, None, 0);
+        }
+        let broken_label = cells.broken_label.map(|row| table.place(Some(table.line(row))));
+        self.broken_label = self.broken_label.take().or(broken_label);
         self.omissions.merge(&table.omissions);
         self.notes.extend(table.notes.iter().chain(&layout.notes).cloned());
         Ok(())
@@ -126,7 +128,9 @@ impl Collector {
             self.omissions.add(Omission::Skipped("row", "with no answers"), 1);
         }
         for slot in layout.slots.iter().filter(|slot| !is_matrix || !cell(slot.label).is_empty()) {
-            if let Some(&skip) = marks.iter().find(|mark| !matches!(mark, Omission::Kept(_))) {
+            let is_skip =
+                |mark: &&Omission| !matches!(mark, Omission::Kept(_) | Omission::GroundTruth);
+            if let Some(&skip) = marks.iter().find(is_skip) {
                 self.omissions.add(skip, 1);
                 continue;
             }
@@ -141,13 +145,22 @@ impl Collector {
                     continue;
                 }
             };
+            if marks.contains(&Omission::GroundTruth) {
+                let mut task = String::new();
+                slot.task.read(cell, &mut task);
+                self.ground_truths.extend((label != IGNORED).then_some((task, label)));
+                self.omissions.add(Omission::GroundTruth, 1);
+                continue;
+            }
             if slot.task.is_blank(cell) || slot.worker.is_anonymous(cell) {
                 self.omissions.add(Omission::NoId, 1);
                 continue;
             }
             let task = cells.id(&slot.task, row, &mut self.tasks)?;
             let worker = cells.id(&slot.worker, row, &mut self.workers)?;
-            check_one_line(self.workers.get(worker))?;
+            if self.workers.get(worker).contains('\n') {
+                return Err("a worker's id runs over several lines; look for a stray quote".into());
+            }
             self.log.answers.push(Judgment { worker, label, level });
             self.log.tasks.push(task);
             if label != IGNORED {
@@ -159,11 +172,6 @@ impl Collector {
             }
         }
         Ok(())
-    }
-
-    fn level(&mut self, bonus: f64) -> Option<LevelIndex> {
-        (self.levels.len() <= MAX_BONUS_LEVELS)
-            .then(|| LevelIndex::new(self.levels.insert_full(bonus.to_bits()).0))
     }
 
     /// Returns whether the cell held a label.
@@ -180,7 +188,7 @@ impl Collector {
     }
 
     /// Leaves one answer for each worker and task, once all tables are in.
-    pub fn drop_repeats(&mut self) {
+    pub fn drop_repeats(&mut self) -> Result<(), String> {
         let mut log = std::mem::take(&mut self.log);
         let read = log.answers.len();
         if log.times.len() != read || self.time_columns.len() > 1 {
@@ -189,10 +197,30 @@ impl Collector {
         }
         let ignored = log.answers.iter().filter(|answer| answer.label == IGNORED).count();
         self.gold.resize(self.tasks.len(), None);
-        self.answers =
-            repeats::keep_latest(log, [&mut self.tasks, &mut self.workers], &mut self.gold);
+        let kept = repeats::keep_latest(log, [&mut self.tasks, &mut self.workers], &mut self.gold);
+        self.answers = kept.map_err(|[task, worker]| {
+            format!(
+                "the worker `{}` gave task `{}` two answers, and {} does not show which is the \
+                 later; write the times as in 2025-02-01 13:00, or give that column to \
+                 --ignore-column to let the later row stand",
+                shorten(self.workers.get(worker), 60),
+                shorten(self.tasks.get(task), 60),
+                quoted_list(&self.time_columns)
+            )
+        })?;
         self.omissions.add(Omission::IgnoredLabel, ignored);
         self.omissions.add(Omission::Superseded, read - ignored - self.answers.items().len());
+        Ok(())
+    }
+
+    /// Makes the ground truths the gold labels of their tasks, where workers answered those.
+    pub fn add_ground_truths(&mut self) -> Result<(), String> {
+        for (id, label) in std::mem::take(&mut self.ground_truths) {
+            if let Some(task) = self.tasks.find(&id) {
+                self.set_gold(task, CellMeaning::Label(label))?;
+            }
+        }
+        Ok(())
     }
 
     /// Counts the labels, once all gold labels are in.
@@ -204,8 +232,8 @@ impl Collector {
         if self.answers.items().is_empty() { Ok(()) } else { self.labels.check_gold() }
     }
 
-    /// The answers and the warnings.
-    pub fn finish(mut self) -> Result<(Answers, Vec<String>), String> {
+    /// The answers and the warnings. `sets_pay` says whether a bonus column would set the pay.
+    pub fn finish(mut self, sets_pay: bool) -> Result<(Answers, Vec<String>), String> {
         let mut warnings = self.omissions.warnings(|omission| self.detail(omission));
         if self.answers.items().is_empty() {
             let cause =
@@ -220,13 +248,7 @@ impl Collector {
                  label; give --positive none if it is a label, and otherwise empty its cells",
             ));
         }
-        if self.levels.len() > MAX_BONUS_LEVELS {
-            self.levels.clear();
-            self.notes.push(format!(
-                "The bonus column was not used: it has over {MAX_BONUS_LEVELS} amounts; round \
-                 them to a few levels."
-            ));
-        }
+        let levels = self.bonuses.settle(self.answers.items_mut(), sets_pay, &mut self.notes)?;
         let unused = self.labels.unused_maps();
         if !unused.is_empty() {
             self.notes.push(format!(
@@ -235,9 +257,15 @@ impl Collector {
             ));
         }
         if let Some([one, other]) = &self.labels.reordered {
+            if labels.names.contains(&String::new()) {
+                return Err(format!(
+                    "all answers list the same labels in some order, such as {}, so they seem to \
+                     be rankings; give each order a name of its own with --map",
+                    quoted_list([one, other])
+                ));
+            }
             self.notes.push(format!(
-                "Answers that list the same labels, such as {}, are one answer. If they are \
-                 rankings, give each order a name of its own with --map.",
+                "Answers that list the same labels, such as {}, are one answer.",
                 quoted_list([one, other])
             ));
         }
@@ -246,10 +274,8 @@ impl Collector {
         let place = |label: u16| labels.places[usize::from(label)];
         for answer in self.answers.items_mut() {
             answer.label = place(answer.label);
-            answer.level = answer.level.filter(|_| !self.levels.is_empty());
         }
         self.gold.iter_mut().flatten().for_each(|gold| *gold = place(*gold));
-        let levels = self.levels.into_iter().map(f64::from_bits).collect();
         let [tasks, workers] = [self.tasks, self.workers].map(IdIndex::into_list);
         let answers = Answers::new(self.answers, tasks, workers, labels.names, self.gold, levels);
         Ok((answers, warnings))

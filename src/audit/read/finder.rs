@@ -11,13 +11,14 @@ use super::table::{InputTable, tidy};
 use super::view;
 use crate::text::{shorten, suggest};
 
+#[derive(Clone)]
 pub(super) struct ColumnFinder<'a> {
     pub table: &'a InputTable,
     pub platform: &'a Platform,
     pub options: &'a ReadOptions,
     /// By role, the columns that the options name.
     chosen: Vec<Vec<usize>>,
-    /// All of those.
+    /// All of those, and any others that have a role already.
     taken: BTreeSet<usize>,
 }
 
@@ -47,11 +48,16 @@ impl<'a> ColumnFinder<'a> {
         Ok(Self { table, platform, options, chosen, taken })
     }
 
+    /// A finder to which these columns are no longer free.
+    pub fn without(&self, columns: impl IntoIterator<Item = usize>) -> Self {
+        Self { taken: self.taken.iter().copied().chain(columns).collect(), ..self.clone() }
+    }
+
     pub fn chosen(&self, role: ColumnRole) -> &[usize] {
         &self.chosen[role as usize]
     }
 
-    /// Those of `columns` to which the user has given no role.
+    /// Those of `columns` that have no role yet.
     pub fn free(&self, columns: impl IntoIterator<Item = usize>) -> Vec<usize> {
         columns.into_iter().filter(|column| !self.taken.contains(column)).collect()
     }

@@ -88,6 +88,10 @@ impl IdColumns {
         Self { shorten, ..self }
     }
 
+    pub fn columns(&self) -> &[usize] {
+        &self.columns
+    }
+
     /// The column, if one cell alone makes the id.
     pub fn sole_column(&self) -> Option<usize> {
         (self.columns.len() == 1 && self.suffix.is_none()).then(|| self.columns[0])

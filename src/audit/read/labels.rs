@@ -14,13 +14,20 @@ const MAX_LISTED: usize = 8;
 const MAX_LABELS: usize = 5_000;
 
 /// How programs and surveys write that there is no answer. `[]` is a selection of nothing.
-const MISSING: [&str; 17] = [
-    "", "nan", "none", "na", "n/a", "#n/a", "<na>", "null", "#value!", "#ref!", "#div/0!", "[]",
-    "-99", "-99.0", "-999", "-999.0", "-9999",
+const MISSING: [&str; 13] = [
+    "", "nan", "none", "na", "n/a", "<na>", "null", "[]", "-99", "-99.0", "-999", "-999.0", "-9999",
+];
+const SPREADSHEET_ERRORS: [&str; 10] = [
+    "#n/a", "#value!", "#ref!", "#div/0!", "#name?", "#num!", "#null!", "#spill!", "#calc!",
+    "#error!",
 ];
 
 pub(super) fn is_missing(cell: &str) -> bool {
-    MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word))
+    MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word)) || is_spreadsheet_error(cell)
+}
+
+pub(super) fn is_spreadsheet_error(cell: &str) -> bool {
+    SPREADSHEET_ERRORS.iter().any(|word| cell.eq_ignore_ascii_case(word))
 }
 
 /// Also with a decimal comma or a typeset minus sign. `1,000` has two readings, and stays text.

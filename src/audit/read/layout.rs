@@ -8,7 +8,7 @@ use super::names::ColumnRole;
 use super::options::MatrixRows;
 use super::platform::RowRule;
 use super::table::InputTable;
-use super::{matrix, questions};
+use super::{matrix, questions, unpaid};
 
 /// Where one of a row's answers is.
 #[derive(Clone, Debug)]
@@ -49,6 +49,7 @@ impl ColumnLayout {
     /// `file_worker` is the worker of every answer, under `--worker-from-file`.
     pub fn find(finder: &ColumnFinder, file_worker: Option<&str>) -> Result<Self, String> {
         let mut layout = Self::find_columns(finder, file_worker)?;
+        layout.rules.extend(unpaid::answer_key(&layout));
         layout.notes.extend(layout.doubts(finder.table));
         Ok(layout)
     }
@@ -120,7 +121,16 @@ impl ColumnLayout {
             ));
         }
 
-        let mut layout = Self { bonus: finder.one(ColumnRole::Bonus)?, ..Self::default() };
+        let mut rules = unpaid::statuses(finder, &ids);
+        // A platform's only question may be called `status`.
+        rules.retain(|rule| candidates != [rule.column] || is_chosen(ColumnRole::Label));
+        rules.extend(unpaid::ground_truth_flag(finder, &ids));
+        let finder = &finder.without(rules.iter().map(|rule| rule.column));
+        let candidates = questions::candidates(finder, &ids);
+        if candidates.is_empty() && !is_chosen(ColumnRole::Label) {
+            return Err(missing_columns(finder, &ids, &candidates));
+        }
+        let mut layout = Self { bonus: finder.one(ColumnRole::Bonus)?, rules, ..Self::default() };
         let labels = questions::choose(finder, &ids, &candidates, &mut layout)?;
         let is_id = |column: &usize| ids.task.contains(column) || worker == Some(*column);
         if labels.iter().any(is_id) || worker.is_some_and(|worker| ids.task.contains(&worker)) {

@@ -1,16 +1,17 @@
 //! The layout with a row for each task and a column for each worker, or the other way round.
 
-use super::background;
 use super::finder::ColumnFinder;
 use super::ids::IdColumns;
 use super::labels::{canonical, number};
 use super::layout::{AnswerSlot, ColumnLayout, IdLayout};
+use super::members::{WORKER_WORDS, holds_counts, strangers};
 use super::names::{ColumnRole, has_word, key};
 use super::omissions::Omission;
 use super::options::MatrixRows;
 use super::platform::RowRule;
 use super::table::InputTable;
 use super::variation::{MANY_VALUES, Vocabulary};
+use super::{background, members, unpaid};
 use crate::text::quoted_list;
 
 /// The names of what people work out from the workers' labels.
@@ -33,8 +34,6 @@ const DERIVED: [&str; 16] = [
     "unanimous",
 ];
 const TASK_WORDS: &str = "t q task question item img image example sample doc sentence";
-const WORKER_WORDS: &str = "w worker rater annotator coder judge participant labeler labeller";
-const COUNT_WORDS: &str = "n num count votes yes no true false positive negative neutral";
 
 /// The layout of a table that has no column of labels, if it is a matrix.
 pub(super) fn guess(finder: &ColumnFinder, ids: &IdLayout) -> Result<Option<ColumnLayout>, String> {
@@ -93,6 +92,8 @@ pub(super) fn layout(
     rows: MatrixRows,
 ) -> Result<ColumnLayout, String> {
     let (table, id) = (finder.table, row_id(finder, ids, rows));
+    let rules = unpaid::statuses(finder, ids);
+    let finder = &finder.without(rules.iter().map(|rule| rule.column));
     let (mut members, mut left_out) = members(finder, &id)?;
     let mut notes = Vec::new();
     if rows == MatrixRows::Workers && finder.chosen(ColumnRole::Label).is_empty() {
@@ -111,7 +112,10 @@ pub(super) fn layout(
             .into());
     }
     if finder.chosen(ColumnRole::Label).is_empty() {
-        check_members(finder, &members)?;
+        members::check(finder, &members)?;
+    }
+    if finder.platform.name.is_none() {
+        members::check_no_records(table, &members, &left_out, rows)?;
     }
 
     let gold = finder.one(ColumnRole::Gold)?.filter(|_| rows == MatrixRows::Tasks);
@@ -133,6 +137,7 @@ pub(super) fn layout(
         bonus: finder.one(ColumnRole::Bonus)?,
         rows: Some(rows),
         left_out,
+        rules,
         notes,
         ..ColumnLayout::default()
     };
@@ -239,92 +244,4 @@ fn members(finder: &ColumnFinder, id: &[usize]) -> Result<(Vec<usize>, Vec<usize
             && !platform.times.contains(column)
             && !has_word(table.name(*column), &derived)
     }))
-}
-
-/// The columns whose values are unlike the others'.
-fn strangers(table: &InputTable, columns: &[usize]) -> Vec<usize> {
-    let vocabulary = Vocabulary::of(table, columns);
-    if vocabulary.values.len() <= 2
-        || columns.len() < 2
-        || vocabulary.values.len() + columns.len() <= 5
-    {
-        return Vec::new();
-    }
-    let marked = columns.iter().zip(vocabulary.strangers(table, columns));
-    marked.filter_map(|(&column, is_stranger)| is_stranger.then_some(column)).collect()
-}
-
-fn check_members(finder: &ColumnFinder, members: &[usize]) -> Result<(), String> {
-    let table = finder.table;
-    let mapped: Vec<String> = finder.options.maps.iter().map(|(old, _)| canonical(old)).collect();
-    let mut strangers = strangers(table, members);
-    strangers.retain(|&column| {
-        !table.columns[column].values().any(|cell| mapped.contains(&canonical(cell)))
-    });
-    let alike: Vec<usize> =
-        members.iter().copied().filter(|column| strangers.binary_search(column).is_err()).collect();
-    let is_guess = finder.options.rows.is_none();
-    if finder.platform.name.is_none()
-        && [members, &alike].iter().any(|columns| holds_counts(table, columns, is_guess))
-    {
-        return Err(format!(
-            "{} look like counts of votes, which do not say who gave them; export a row for each \
-             answer, with its task, worker and label",
-            table.list(members)
-        ));
-    }
-    if strangers.is_empty() {
-        return Ok(());
-    }
-    Err(format!(
-        "the values in {} are unlike the other columns' labels; give --ignore-column those that \
-         hold none, join spellings with --map, or give --label-column all columns of labels",
-        table.list(&strangers)
-    ))
-}
-
-/// Whether the columns count each label's votes, by their names or else, if `by_values`, by their
-/// values: counts add up to about the same in every row, whereas workers' ratings rise together.
-fn holds_counts(table: &InputTable, columns: &[usize], by_values: bool) -> bool {
-    let count = |cell: &str| {
-        if cell.is_empty() {
-            Some(0.0)
-        } else {
-            number(cell).filter(|count| *count >= 0.0 && count.fract() == 0.0)
-        }
-    };
-    let counts: Option<Vec<Vec<f64>>> =
-        columns.iter().map(|&column| table.columns[column].values().map(count).collect()).collect();
-    let Some(counts) = counts.filter(|counts| counts.len() > 1) else { return false };
-    if columns.iter().all(|&column| {
-        has_word(table.name(column), COUNT_WORDS)
-            && !table.name(column).ends_with(|c: char| c.is_ascii_digit())
-    }) {
-        return true;
-    }
-    let has_zeros =
-        columns.iter().any(|&column| table.columns[column].values().any(|cell| cell == "0"));
-    if !by_values
-        || !has_zeros
-        || table.rows().len() < 5
-        || counts.iter().flatten().all(|&count| count < 2.0)
-    {
-        return false;
-    }
-    // In a sparse matrix the rows' sums are steady because the workers take turns.
-    if columns.iter().any(|&column| table.rows().any(|row| table.columns[column].code(row) == 0)) {
-        return false;
-    }
-    let spread = |values: &[f64]| {
-        let mean = values.iter().sum::<f64>() / values.len() as f64;
-        values.iter().map(|value| (value - mean).powi(2)).sum::<f64>()
-    };
-    let (mut sums, mut spread_of_columns) = (vec![0.0; table.rows().len()], 0.0);
-    for (&column, counts) in columns.iter().zip(&counts) {
-        let cells: Vec<f64> =
-            table.rows().map(|row| counts[table.columns[column].code(row)]).collect();
-        sums.iter_mut().zip(&cells).for_each(|(sum, cell)| *sum += cell);
-        spread_of_columns += spread(&cells);
-    }
-    4.0 * spread(&sums) < spread_of_columns
 }

@@ -7,6 +7,7 @@
 mod amounts;
 mod assignments;
 mod background;
+mod bonuses;
 mod cells;
 mod checks;
 mod codes;
@@ -19,6 +20,7 @@ mod label_sets;
 mod labels;
 mod layout;
 mod matrix;
+mod members;
 mod names;
 mod omissions;
 mod options;
@@ -29,6 +31,7 @@ mod repeats;
 mod source;
 mod table;
 mod times;
+mod unpaid;
 mod variation;
 mod view;
 
@@ -76,6 +79,8 @@ struct LoadedFiles {
     gold: Option<Vec<InputTable>>,
     model_labels: Option<Vec<InputTable>>,
     needs_assignments: bool,
+    /// Whether a bonus column, if there is one, sets the pay.
+    pays_by_column: bool,
     /// All the files of answers, for a message.
     name: String,
 }
@@ -95,8 +100,22 @@ impl LoadedFiles {
         let by_task = |source: &Option<AnswerSource>| {
             source.as_ref().map(|source| source.tables(&ReadOptions::default())).transpose()
         };
+        let mut answers: Vec<Vec<_>> = audit.sources.iter().map(load).collect::<Result<_, _>>()?;
+        let options = &audit.options;
+        if let Some(ids) = platform::join_annotators(answers.iter_mut().flatten())
+            && options.columns(ColumnRole::Worker).is_empty()
+            && !options.worker_from_file
+        {
+            return Err(format!(
+                "{}: it is ambiguous whether {ids} are one person, for Prodigy puts the data set's \
+                 name before the annotator's; give one person the same id throughout, or confirm \
+                 that they are two by naming the ids' column with --worker-column",
+                audit.name_of_sources()
+            ));
+        }
         Ok(Self {
-            answers: audit.sources.iter().map(load).collect::<Result<_, _>>()?,
+            answers,
+            pays_by_column: audit.pay.bonus.is_none() && audit.pay.budget.is_none(),
             gold: by_task(&audit.gold)?,
             model_labels: by_task(&audit.model_labels)?,
             needs_assignments: audit.pay.platform == Some(super::Platform::Toloka),
@@ -116,7 +135,8 @@ impl LoadedFiles {
         for (finder, layout) in &files {
             collector.add_table(finder, layout)?;
         }
-        collector.drop_repeats();
+        collector.drop_repeats().map_err(in_files)?;
+        collector.add_ground_truths().map_err(in_files)?;
         if collector.omissions.count(Omission::Superseded) > 0 {
             for (finder, layout) in &files {
                 let doubt = checks::repeats(finder, layout);
@@ -134,8 +154,16 @@ impl LoadedFiles {
             Some(sheets) => format!("{}: {cause}", sheets[0].file),
             None => with_columns(cause),
         })?;
-        let (answers, warnings) = collector.finish().map_err(with_columns)?;
+        let broken_label = collector.broken_label.take();
+        let (answers, warnings) = collector.finish(self.pays_by_column).map_err(with_columns)?;
         checks::answers(&answers, finder, layout).map_err(with_columns)?;
+        if let Some(place) = broken_label {
+            let cause = format!(
+                "{place}: a label runs over several lines, like free text; name another column \
+                 with --label-column, or close the quotation mark that opens there"
+            );
+            return Err(view::with_columns(cause, finder.table, finder.platform));
+        }
         let model_labels = self.model_labels.as_ref();
         let model_labels = model_labels
             .map(|sheets| gold::read_model_labels(sheets, options, &answers))
@@ -165,6 +193,13 @@ impl LoadedFiles {
         let stems = paths
             .clone()
             .map(|path| Path::new(path).file_stem().and_then(|stem| stem.to_str()).unwrap_or(path));
+        let is_key =
+            |stem: &&str| unpaid::ANSWER_KEYS.iter().any(|of| names::key(of) == names::key(stem));
+        if let Some(stem) = stems.clone().find(is_key) {
+            return Err(format!(
+                "`{stem}` would be paid as a worker; give that file to --gold, or rename it"
+            ));
+        }
         let are_unique =
             indexmap::IndexSet::<&str>::from_iter(stems.clone()).len() == self.answers.len();
         Ok(if are_unique { stems.map(Some).collect() } else { paths.map(Some).collect() })

@@ -57,6 +57,8 @@ impl ColumnRole {
                 "goldlabel",
                 "labelgold",
                 "groundtruth",
+                "goldstandard",
+                "answerkey",
                 "truelabel",
                 "correctanswer",
             ],

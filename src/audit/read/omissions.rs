@@ -13,6 +13,9 @@ pub(super) enum Omission {
     NoId,
     IgnoredLabel,
     Superseded,
+    NotHandedIn,
+    /// Its label is the task's gold label.
+    GroundTruth,
     UnusedGold,
     /// A platform's own noun and reason.
     Skipped(&'static str, &'static str),
@@ -49,6 +52,10 @@ impl Omissions {
                 Omission::NoId => ("answer", "with no task or no worker"),
                 Omission::IgnoredLabel => ("answer", "with a label that --ignore-label names"),
                 Omission::Superseded => ("repeated answer", "by a worker to the same task"),
+                Omission::NotHandedIn => {
+                    ("answer", "marked as a draft, or as cancelled, discarded or rejected")
+                }
+                Omission::GroundTruth => ("answer", "marked as ground truth, and read as gold"),
                 Omission::UnusedGold => {
                     ("gold row", "with no label, or for a task that nobody answered")
                 }

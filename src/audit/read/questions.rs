@@ -12,7 +12,7 @@ use super::variation::{ColumnProfile, MANY_VALUES, Profiler, Variation, Vocabula
 use crate::text::shell_words;
 
 /// In the names of fields that a form has beside its question.
-const ASIDES: &str = "consent agree comment feedback note remark reason explanation confidence \
+pub(super) const ASIDES: &str = "consent agree comment feedback note remark reason explanation confidence \
                       difficulty time duration second age gender batch split";
 
 /// In the names of columns that number the rows.

@@ -107,6 +107,8 @@ pub(super) struct InputTable {
     pub columns: Vec<InputColumn>,
     /// False if the file has no header, so that the columns are named by their positions.
     pub has_names: bool,
+    /// Whether semicolons separate its cells, as where a comma is the decimal mark.
+    pub has_semicolons: bool,
     /// Where the names are, if they have a row of their own.
     pub header_line: Option<usize>,
     /// The rows of the file that are not in the table.

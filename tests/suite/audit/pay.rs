@@ -153,11 +153,11 @@ fn one_bonus_gives_a_pilot_that_can_show_three_points() {
     assert_close(pilot.tasks_per_level as f64, needed + 5.0, 5.0);
 }
 
-/// The first two workers agree, and the third always says no. Their first assignments are rejected.
+/// The first two workers agree, and the third always says no. Their first assignments await review.
 fn batch(ids: [&str; 3]) -> Workspace {
     let row = |row: usize| {
         let (task, worker) = (row / 3, row % 3);
-        let status = if task == 0 { "Rejected" } else { "Approved" };
+        let status = if task == 0 { "Submitted" } else { "Approved" };
         format!("H{task},{},3X{row},{status},{}\n", ids[worker], worker < 2 && task % 2 == 0)
     };
     let workspace = Workspace::new();

@@ -182,7 +182,7 @@ fn an_annotator_who_is_null_and_a_skipped_annotation_are_counted_and_left_out() 
         file(header, "{t},1,{w},False,{l}", WORDS) + "100,2,None,False,no\n100,3,Ola,True,no\n";
     assert_mentions(
         &assert_reads_clean(audit(export)),
-        &["1 answer with no task or no worker", "1 annotation marked `was_cancelled`"],
+        &["1 answer with no task or no worker", "1 answer marked as a draft, or as cancelled"],
     );
     assert_eq!(audit(clean() + "100,Nan,1\n").workers, 5);
 }
@@ -252,4 +252,15 @@ fn a_file_that_would_not_fit_in_memory_is_refused_with_a_figure() {
     std::fs::File::create(workspace.path("a.csv")).unwrap().set_len(2_000_000_000).unwrap();
     let limited = workspace.shell("ulimit -v 1000000; peerprice audit a.csv");
     assert_mentions(&crate::support::finish(limited, 2).1, &["a.csv", "2,000 MB more memory"]);
+}
+
+#[test]
+fn the_memory_that_is_in_use_counts_against_slurms_limit() {
+    let workspace = Workspace::new();
+    let row = r#"{"task": {t}, "worker": "{w}", "label": "{l}", "text": "TEXT"}"#;
+    workspace.write("a.jsonl", file("", &row.replace("TEXT", &"x".repeat(850_000)), WORDS));
+    let mut command = workspace.command("audit a.jsonl");
+    // The file takes 41 MB, and as much again is set aside to parse it.
+    command.env("SLURM_MEM_PER_NODE", "70");
+    assert_mentions(&crate::support::finish(command, 2).1, &["a.jsonl", "MB more memory"]);
 }

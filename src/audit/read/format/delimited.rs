@@ -31,7 +31,9 @@ pub(super) struct DelimitedReader<'a> {
 impl<'a> DelimitedReader<'a> {
     /// `start` is the text, or a first piece of it that [`separator::holds_sample`].
     pub fn new(start: &str, table: &'a mut InputTable, options: &'a ReadOptions) -> Self {
-        let (dialect, grid) = (Dialect::of(start), GridReader::new(table, options));
+        let dialect = Dialect::of(start);
+        table.has_semicolons = dialect.delimiter == b';';
+        let grid = GridReader::new(table, options);
         Self { dialect, grid, line: 1, stray_lines: Vec::new(), doubtful_lines: Vec::new() }
     }
 

@@ -13,8 +13,17 @@ use crate::audit::read::names::key;
 use crate::audit::read::omissions::Omission;
 use crate::audit::read::table::InputTable;
 
-const OWN_COLUMNS: [&str; 7] =
-    ["id", "annotationid", "annotator", "createdat", "updatedat", "leadtime", "wascancelled"];
+const OWN_COLUMNS: [&str; 8] = [
+    "id",
+    "isgroundtruth",
+    "annotationid",
+    "annotator",
+    "createdat",
+    "updatedat",
+    "leadtime",
+    "wascancelled",
+];
+const GROUND_TRUTH: &str = "is_ground_truth";
 /// The kinds of control whose result is one choice, or a set of them.
 const CONTROLS: [&str; 6] = ["choices", "rating", "number", "taxonomy", "selected", "text"];
 
@@ -42,6 +51,11 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, Stri
             && table.columns[column].values().skip(1).all(|cell| number(cell).is_some())
             && table.group_by(&[task[0], column]).count == table.group_by(&task).count
     };
+    // Gold labels that came in with the tasks may be called `ground_truth`, but some are true.
+    let is_unset = |&column: &usize| {
+        table.columns[column].values().skip(1).all(|cell| cell.eq_ignore_ascii_case("false"))
+    };
+    let ground_truth = table.find(GROUND_TRUTH).or(table.find("ground_truth").filter(is_unset));
     answers.retain(|&column| !is_platforms(column));
     for &column in &answers {
         if table.columns[column].values().any(|cell| cell.starts_with(['[', '{'])) {
@@ -54,6 +68,7 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, Stri
         task,
         worker: table.find("annotator"),
         answers,
+        ground_truth,
         times: find_all(table, &["updated_at", "created_at", "annotation_id"]),
         portable_input: Some(uploaded_name),
         ..Platform::default()
@@ -90,7 +105,7 @@ fn flatten(tasks: &InputTable, annotations: usize) -> Result<InputTable, String>
         for annotation in &annotations {
             // Early versions call it `skipped`.
             if annotation["was_cancelled"] == true || annotation["skipped"] == true {
-                table.omissions.add(Omission::Skipped("annotation", "marked `was_cancelled`"), 1);
+                table.omissions.add(Omission::NotHandedIn, 1);
                 continue;
             }
             let row = table.add_row(tasks.line(task))?;
@@ -129,6 +144,7 @@ fn fields(annotation: &Value) -> IndexMap<String, String> {
     let own = [
         ("annotation_id", &annotation["id"]),
         ("annotator", email.or(user.get("id")).unwrap_or(user)),
+        (GROUND_TRUTH, &annotation["ground_truth"]),
         ("created_at", &annotation["created_at"]),
         ("updated_at", &annotation["updated_at"]),
     ];

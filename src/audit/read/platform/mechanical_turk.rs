@@ -12,6 +12,7 @@ use crate::audit::read::names::after;
 use crate::audit::read::table::{InputColumn, InputTable};
 
 const ANSWER: &str = "Answer.";
+const MOSTLY_ANSWERED: f64 = 0.9;
 
 pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, String> {
     if table.columns_where(|name| after(ANSWER, name).is_some()).is_empty() {
@@ -96,7 +97,7 @@ const BUTTON_NAMES: [(FieldSplit, f64); 5] = [
     (|field| field.split_once('.'), 0.0),
     (|field| field.rsplit_once('.'), 0.0),
     // In a `crowd-radio-group` each may have its own name: `q1_yes.on`, `choice2.on` or `yes.on`.
-    (|field| own_name(field).rsplit_once(['_', '-']), 0.9),
+    (|field| own_name(field).rsplit_once(['_', '-']), MOSTLY_ANSWERED),
     (
         |field| {
             Some(
@@ -104,9 +105,17 @@ const BUTTON_NAMES: [(FieldSplit, f64); 5] = [
                     .split_at(own_name(field).trim_end_matches(|c: char| c.is_ascii_digit()).len()),
             )
         },
-        0.9,
+        MOSTLY_ANSWERED,
     ),
-    (|field| Some(("(radio group)", own_name(field))), 0.9),
+    // Or its own name and a value: `size1.low`, `size2.high`.
+    (
+        |field| {
+            let (name, value) = field.split_once('.').filter(|_| own_name(field) == field)?;
+            let stem = name.rsplit_once(['_', '-']).map_or(name, |(stem, _)| stem);
+            Some((stem.trim_end_matches(|c: char| c.is_ascii_digit()), value))
+        },
+        MOSTLY_ANSWERED,
+    ),
 ];
 
 /// A field without a value that adds nothing, as in `yes.on` and `yes.yes`.
@@ -155,5 +164,35 @@ fn radio_groups(table: &InputTable) -> Vec<RadioGroup> {
             }
         }
     }
+    groups.extend(unnamed_groups(table, buttons).unwrap_or_default());
     groups
+}
+
+/// Groups buttons whose names have nothing in common, by which of them are never pressed together.
+/// None unless every group is then a question that most rows answer.
+fn unnamed_groups(table: &InputTable, mut buttons: Vec<usize>) -> Option<Vec<RadioGroup>> {
+    buttons.sort_unstable();
+    let mut groups = Vec::new();
+    while !buttons.is_empty() {
+        let mut is_answered = vec![false; table.rows().len()];
+        let joins = |button: &mut usize| {
+            let pressed = table.rows().filter(|&row| is_pressed(table, *button, row));
+            let is_exclusive = pressed.clone().all(|row| !is_answered[row]);
+            pressed.filter(|_| is_exclusive).for_each(|row| is_answered[row] = true);
+            is_exclusive
+        };
+        let label = |button| (button, own_name(&table.name(button)[ANSWER.len()..]).to_owned());
+        let members = Vec::from_iter(buttons.extract_if(.., joins).map(label));
+        let answered = is_answered.iter().filter(|&&is| is).count() as f64;
+        if members.len() < 2 || answered < MOSTLY_ANSWERED * is_answered.len() as f64 {
+            return None;
+        }
+        // A number would make the groups one family, with a task in each.
+        let name = match (groups.is_empty(), buttons.is_empty()) {
+            (true, true) => format!("{ANSWER}(radio group)"),
+            _ => format!("{ANSWER}(radio group of {})", members[0].1),
+        };
+        groups.push((name, members));
+    }
+    Some(groups)
 }

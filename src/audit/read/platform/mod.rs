@@ -4,6 +4,7 @@
 //! whatever is nested in its cells, and describes the result as a [`Platform`].
 
 mod appen;
+mod argilla;
 mod label_studio;
 mod mechanical_turk;
 mod prodigy;
@@ -12,15 +13,18 @@ mod toloka;
 
 use std::collections::BTreeMap;
 
+pub(super) use prodigy::join_annotators;
+
 use super::omissions::Omission;
 use super::options::MatrixRows;
 use super::table::InputTable;
 
 type Recogniser = fn(&mut InputTable) -> Result<Option<Platform>, String>;
 
-const RECOGNISERS: [Recogniser; 6] = [
+const RECOGNISERS: [Recogniser; 7] = [
     qualtrics::recognise,
     prodigy::recognise,
+    argilla::recognise,
     appen::recognise,
     label_studio::recognise,
     toloka::recognise,
@@ -46,6 +50,8 @@ pub(super) struct Platform {
     pub lists_by_line: bool,
     /// For a column of answers, the column of its gold labels.
     pub gold: BTreeMap<usize, usize>,
+    /// The column that says whether an answer is its task's ground truth.
+    pub ground_truth: Option<usize>,
     /// Its own columns, whose names do not mean what they do elsewhere.
     pub reserved: Vec<usize>,
     /// For a column that was unpacked or merged, the columns that stand for it.
@@ -85,19 +91,19 @@ impl RowRule {
     }
 
     pub fn applies(&self, table: &InputTable, row: usize) -> bool {
-        let cell = table.columns[self.column].cell(row);
-        self.values.iter().any(|value| cell.eq_ignore_ascii_case(value))
+        self.names(table.columns[self.column].cell(row))
+    }
+
+    /// Whether a cell is one of the values, in any case and with `_` or `-` for a space.
+    pub fn names(&self, cell: &str) -> bool {
+        let plain = |byte: u8| if b"_-".contains(&byte) { b' ' } else { byte.to_ascii_lowercase() };
+        self.values.iter().any(|value| cell.bytes().map(plain).eq(value.bytes().map(plain)))
     }
 }
 
 pub(super) fn recognise(table: &mut InputTable) -> Result<Platform, String> {
     let found = RECOGNISERS.iter().find_map(|recognise| recognise(table).transpose());
     let mut platform = found.transpose()?.unwrap_or_default();
-    // These columns often outlive the rest of an export.
-    let rejected = Omission::Kept("marked as rejected");
-    platform.rules.extend(RowRule::on(table.find("AssignmentStatus"), &["rejected"], rejected));
-    let cancelled = Omission::Skipped("annotation", "marked `was_cancelled`");
-    platform.rules.extend(RowRule::on(table.find("was_cancelled"), &["true", "1"], cancelled));
     if platform.name.is_none() {
         platform.times =
             find_all(table, &["updated_at", "submitted_at", "created_at", "timestamp"]);

@@ -1,12 +1,16 @@
 //! Prodigy's `db-out`: a task with its hashes, its annotator and the button that was pressed.
 
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
 use serde_json::Value;
 
 use super::{Platform, RowRule, find_all};
 use crate::audit::read::format::json::{as_cell, nested};
 use crate::audit::read::omissions::Omission;
 use crate::audit::read::table::InputTable;
+use crate::text::quoted_list;
 
+const NAME: &str = "Prodigy annotations";
 /// The label of a card that takes several choices, and was accepted with none.
 const NONE_APPLY: &str = "(none)";
 
@@ -43,7 +47,7 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, Stri
         )
     };
     Ok(Some(Platform {
-        name: Some("Prodigy annotations"),
+        name: Some(NAME),
         task,
         worker: table.find("_annotator_id").or(table.find("_session_id")),
         answers,
@@ -82,4 +86,52 @@ fn shown_spans(table: &mut InputTable, task: usize) -> Option<usize> {
     });
     let is_shown = table.group_by(&[task, spans]).count == table.group_by(&[task]).count;
     (is_shown && !table.columns[spans].is_empty()).then_some(spans)
+}
+
+/// Prodigy calls an annotator `DATASET-NAME`. This drops the data sets' names where two of them
+/// have two annotators in common. Returns two ids that may still be one person's.
+pub(in crate::audit::read) fn join_annotators<'a>(
+    tables: impl Iterator<Item = &'a mut (InputTable, Platform)>,
+) -> Option<String> {
+    let tables = tables.filter(|(_, platform)| platform.name == Some(NAME));
+    let mut tables = Vec::from_iter(
+        tables.filter_map(|(table, platform)| Some((table, &platform.task[..], platform.worker?))),
+    );
+    let mut common: BTreeMap<[String; 2], usize> = BTreeMap::new();
+    for pair in namesakes(&tables) {
+        let data_set = |id: String| id[..id.rfind('-').map_or(0, |at| at + 1)].to_owned();
+        *common.entry(pair.map(data_set)).or_default() += 1;
+    }
+    common.retain(|_, annotators| *annotators > 1);
+    let data_sets = BTreeSet::from_iter(common.into_keys().flatten());
+    for (table, _, worker) in tables.iter_mut().filter(|_| !data_sets.is_empty()) {
+        table.columns[*worker].rewrite(|id| {
+            data_sets.iter().rev().find_map(|name| id.strip_prefix(name)).unwrap_or(id).into()
+        });
+        let names = quoted_list(&data_sets);
+        table.notes.push(format!("Dropped the data sets' names, {names}, from the workers' ids."));
+    }
+    namesakes(&tables).first().map(quoted_list)
+}
+
+/// The pairs of ids that end in the same name, unless they answered the same task of one file.
+/// Each table comes with its columns of the task and the worker.
+fn namesakes(tables: &[(&mut InputTable, &[usize], usize)]) -> Vec<[String; 2]> {
+    type Tasks = HashSet<(usize, u32)>;
+    let mut by_name: BTreeMap<&str, BTreeMap<&str, Tasks>> = BTreeMap::new();
+    for (file, (table, task, worker)) in tables.iter().enumerate() {
+        for (row, task) in table.group_by(task).of_row.into_iter().enumerate() {
+            let id = table.columns[*worker].cell(row);
+            let name = id.rsplit('-').next().unwrap_or(id);
+            by_name.entry(name).or_default().entry(id).or_default().insert((file, task));
+        }
+    }
+    // A session without a name is called by its time.
+    by_name.retain(|name, _| !name.bytes().all(|byte| byte.is_ascii_digit()));
+    let mut pairs = Vec::new();
+    for ids in by_name.values().map(Vec::from_iter) {
+        let apart = ids.windows(2).filter(|pair| pair[0].1.is_disjoint(pair[1].1));
+        pairs.extend(apart.map(|pair| [pair[0].0.to_string(), pair[1].0.to_string()]));
+    }
+    pairs
 }

@@ -89,18 +89,7 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, Stri
             .rewrite(|cell| if is_numeric(cell) { cell.replace(',', "|") } else { cell.into() });
     }
 
-    let rules = [
-        RowRule::on(
-            table.find("Status"),
-            &NO_RESPONSE,
-            Omission::Skipped("answer", "whose `Status` is a preview, a test or spam"),
-        ),
-        RowRule::on(
-            table.find("Finished"),
-            &["false", "0"],
-            Omission::Kept("of unfinished responses"),
-        ),
-    ];
+    let no_response = Omission::Skipped("answer", "whose `Status` is a preview, a test or spam");
     let recruit = find_all(table, &RECRUITS).into_iter().find(|&id| !table.columns[id].is_empty());
     Ok(Some(Platform {
         name: Some("a Qualtrics survey"),
@@ -111,7 +100,7 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, Stri
         replacements,
         has_only_answers: true,
         times: find_all(table, &["RecordedDate", "EndDate", "StartDate"]),
-        rules: rules.into_iter().flatten().collect(),
+        rules: Vec::from_iter(RowRule::on(table.find("Status"), &NO_RESPONSE, no_response)),
         rows: Some(MatrixRows::Workers),
         ..Platform::default()
     }))

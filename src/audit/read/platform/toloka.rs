@@ -1,7 +1,8 @@
 //! Toloka's assignments: `INPUT:`, `OUTPUT:`, `GOLDEN:` and `ASSIGNMENT:` columns.
 
-use super::{Platform, find_all, pair_with_gold};
+use super::{Platform, RowRule, find_all, pair_with_gold};
 use crate::audit::read::names::after;
+use crate::audit::read::omissions::Omission;
 use crate::audit::read::table::InputTable;
 
 pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, String> {
@@ -11,6 +12,8 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, Stri
         return Ok(None);
     }
     let gold_name = |name: &str| format!("GOLDEN:{}", after("OUTPUT:", name).unwrap_or(name));
+    let in_progress =
+        RowRule::on(table.find("ASSIGNMENT:status"), &["active"], Omission::NotHandedIn);
     Ok(Some(Platform {
         name: Some("Toloka assignments"),
         // The task's id is exported only on request. Without it, a task is its inputs.
@@ -20,6 +23,7 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, Stri
         answers,
         has_only_answers: true,
         times: find_all(table, &["ASSIGNMENT:submitted", "ASSIGNMENT:started"]),
+        rules: Vec::from_iter(in_progress),
         ..Platform::default()
     }))
 }
