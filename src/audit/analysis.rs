@@ -64,7 +64,7 @@ impl Analysis {
         let modelled = joined.as_ref().unwrap_or(ordinary);
         let consensus = Consensus::fit(modelled, &guesses);
         let mut covariances = PeerCovariance::by_worker(ordinary);
-        let flags = Flags::raise(modelled, &consensus, &covariances);
+        let flags = Flags::raise(ordinary, modelled, &consensus, &covariances);
         if !common.is_empty() {
             covariances = PeerCovariance::by_worker(&answers);
         }

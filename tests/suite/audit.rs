@@ -3,8 +3,10 @@
 mod evidence;
 mod fit;
 mod flags;
+mod money;
 mod pay;
 mod reading;
+mod styles;
 
 use peerprice::{Audit, Runner};
 use proptest::prelude::*;

@@ -5,12 +5,14 @@
 
 mod batches;
 mod duplicates;
+mod scale;
 mod uninformative;
 
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, Normal};
 
 pub use duplicates::DuplicatePair;
+use scale::Scale;
 
 use super::agreement::PeerCovariance;
 use super::answers::{Answers, CountsByWorker};
@@ -65,34 +67,54 @@ pub(super) struct Flags {
 }
 
 impl Flags {
-    pub fn raise(answers: &Answers, consensus: &Consensus, covariances: &[PeerCovariance]) -> Self {
+    /// `modelled` are the `answers` with as many labels as the `consensus` has.
+    pub fn raise(
+        answers: &Answers,
+        modelled: &Answers,
+        consensus: &Consensus,
+        covariances: &[PeerCovariance],
+    ) -> Self {
         let is_judged = |worker: &PeerCovariance| worker.answers() >= MIN_TO_JUDGE;
         let judged = covariances.iter().filter(|worker| is_judged(worker)).count().max(1);
         let rate = FALSE_FLAG_RATE / judged as f64;
-        let opposite_from = Normal::standard().inverse_cdf(1.0 - rate).max(OPPOSITE_FROM_AT_LEAST);
-        let signal = |worker: &PeerCovariance| match worker.standard_score() {
-            score if is_judged(worker) && score > INFORMATIVE_FROM => Signal::Informative,
-            score if is_judged(worker) && score < -opposite_from => Signal::Opposite,
-            _ => Signal::Unclear,
+        let critical_score = Normal::standard().inverse_cdf(1.0 - rate);
+        let opposite_from = critical_score.max(OPPOSITE_FROM_AT_LEAST);
+        let scale = Scale::of(answers, covariances);
+        let signal = |(index, worker): (usize, &PeerCovariance)| {
+            let (by_matches, by_scale) = (worker.standard_score(), scale.standard_score(index));
+            if !is_judged(worker) {
+                Signal::Unclear
+            } else if by_scale < 0.0 && by_scale.min(by_matches) < -opposite_from {
+                Signal::Opposite
+            } else if by_scale.max(by_matches) > INFORMATIVE_FROM {
+                Signal::Informative
+            } else {
+                Signal::Unclear
+            }
         };
-        let mut signals = Vec::from_iter(covariances.iter().map(signal));
+        let mut signals = Vec::from_iter(covariances.iter().enumerate().map(signal));
 
-        let shared = answers.tasks().filter(|task| task.len() > 1);
-        let counts = CountsByWorker::new(answers, shared.flatten());
+        let shared = modelled.tasks().filter(|task| task.len() > 1);
+        let counts = CountsByWorker::new(modelled, shared.flatten());
         let suspects = signals.iter().zip(covariances);
         let suspects = Vec::from_iter(
             suspects.map(|(signal, worker)| *signal == Signal::Unclear && is_judged(worker)),
         );
-        let are_batches_sorted = batches::are_sorted(answers);
+        let are_batches_sorted = batches::are_sorted(modelled);
         let ratios =
-            uninformative::evidence(answers, consensus, &counts, &suspects, are_batches_sorted);
+            uninformative::evidence(modelled, consensus, &counts, &suspects, are_batches_sorted);
         for (worker, evidence) in ratios {
-            if evidence > -libm::log(rate) {
+            if evidence > -libm::log(rate) && !scale.may_be_honest(worker, critical_score) {
                 signals[worker] = Signal::Uninformative;
             }
         }
 
-        let found = duplicates::find(answers, consensus, &counts);
+        let mut found = duplicates::find(modelled, consensus, &counts);
+        // Two precise raters with the same style stray from the rest together, but not every time.
+        found.pairs.retain(|(workers, pair)| {
+            let are_precise = workers.iter().all(|&at| scale.is_precise(at as usize));
+            !are_precise || 100 * pair.same_answers >= 99 * pair.shared_tasks
+        });
         for &worker in found.pairs.iter().flat_map(|(workers, _)| workers) {
             if !signals[worker as usize].is_flag() {
                 signals[worker as usize] = Signal::Duplicate;

@@ -21,6 +21,9 @@ const HONEST_WORKERS: usize = 4 * GUESS_RATES.len();
 /// elsewhere, by this many standard errors. Its tasks were then no random sample, as in a sorted
 /// batch, and the model may have taken their common truth for the workers' bias.
 const LEANING_BATCH: f64 = 2.5;
+/// Both they and the worker must also give it on this share of the tasks. Peers who only use a scale
+/// in their own way lean too, but not to one label.
+const LEAST_LEANING: f64 = 1.0 / 3.0;
 
 /// The log-likelihoods of one worker's answers.
 #[derive(Clone)]
@@ -101,7 +104,12 @@ pub(super) fn evidence(
         let error = ((square - mean * mean).max(0.0) / f64::from(own.answers)).sqrt();
         let favouring = sums.peers_favouring / f64::from(own.answers);
         // Among sorted batches, one with only the common label leans no more than the mean does.
-        if favouring > mean + LEANING_BATCH * error || are_batches_sorted && favouring > 0.5 {
+        // But one worker who gives a single label can make a fixed panel's tasks look sorted.
+        let margin = LEANING_BATCH * error;
+        let majority = if own.has_one_label() { 0.5 + margin } else { 0.5 };
+        let own_share = f64::from(own.by_label[sums.favourite]) / f64::from(own.answers);
+        let leans = favouring > mean + margin && favouring.min(own_share) > LEAST_LEANING;
+        if leans || are_batches_sorted && favouring > majority {
             return None;
         }
         let by_honesty = sums.by_honest_workers.into_iter().fold(sums.by_uniform_batch, f64::max);

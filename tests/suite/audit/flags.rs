@@ -72,6 +72,22 @@ fn workers_who_give_one_label_are_flagged_however_common_it_is() {
 }
 
 #[test]
+fn a_worker_who_gives_one_label_does_not_hide_in_a_fixed_panel() {
+    for seed in 0..4 {
+        let (mut rng, mut file) =
+            (ChaCha8Rng::seed_from_u64(seed), "task,worker,label\n".to_owned());
+        for task in 0..400 {
+            let truth = rng.random_bool(0.5);
+            for worker in (0..12).filter(|worker| worker % 2 == task % 2) {
+                file +=
+                    &format!("{task},{worker},{}\n", worker > 0 && truth == rng.random_bool(0.8));
+            }
+        }
+        assert_eq!(flagged(&Runner::new().audit(&Audit::of_bytes(file)).unwrap()), ["0"]);
+    }
+}
+
+#[test]
 fn good_workers_who_never_meet_the_rare_label_are_not_flagged() {
     let summary = Crowd { tasks: 360, prior: 0.03, accuracy: [0.95, 1.0], ..HONEST }.audit(1);
     let with_one_label = summary.by_worker.iter().filter(|worker| worker.label_shares[0] == 1.0);
