@@ -169,10 +169,13 @@ fn doubtful_mark(cell: &str) -> Option<char> {
 }
 
 /// Each column's decimal mark, if its own numbers or else the table's leave no doubt of it.
-/// Semicolons between the cells go with decimal commas, so there a point is not taken for granted.
+/// Semicolons between the cells go with decimal commas, and hundreds with thousands, so there a
+/// point is not taken for granted.
 fn decimal_marks(text: &str, columns: usize, separator: Option<u8>) -> Vec<Option<char>> {
     let mut shown = vec![BTreeSet::new(); columns];
+    let mut is_in_doubt = separator == Some(b';');
     for (_, cells) in rows(text).1.skip(1) {
+        is_in_doubt |= cells.iter().any(|cell| cell.parse().is_ok_and(|whole: u64| whole >= 100));
         for (marks, cell) in shown.iter_mut().zip(cells) {
             let marks_in_cell = ['.', ','].into_iter().filter(|&mark| cell.contains(mark));
             marks.extend(marks_in_cell.filter(|_| doubtful_mark(&cell).is_none()));
@@ -180,7 +183,7 @@ fn decimal_marks(text: &str, columns: usize, separator: Option<u8>) -> Vec<Optio
     }
     let in_table = BTreeSet::from_iter(shown.iter().flatten().copied());
     let mark = |own: &BTreeSet<char>| match if own.is_empty() { &in_table } else { own } {
-        marks if marks.is_empty() => (separator != Some(b';')).then_some('.'),
+        marks if marks.is_empty() => (!is_in_doubt).then_some('.'),
         marks => marks.first().copied().filter(|_| marks.len() == 1),
     };
     shown.iter().map(mark).collect()
@@ -209,6 +212,7 @@ mod tests {
             "a;b\n0.9;20,5\n0.9;1.200",
             "a\tb\n0,9\t20.5\n0,9\t1,200",
             "b\n20,5\n1.200",
+            "b\n900\n1.200",
             "a,b\n0.9,\"20,5\"\n0.9,1.200",
         ] {
             let (line, fault) = parse(table).unwrap_err();
