@@ -1,6 +1,6 @@
 //! Label files as platforms export them and as people save them.
 //!
-//! Each file is loaded once: a [`format`] makes it a [`table`], and a [`platform`] that knows the
+//! Each file is loaded once: a [`mod@format`] makes it a [`table`], and a [`platform`] that knows the
 //! table unpacks it. Its [`layout`] says where the answers are, and the [`collector`] gathers them.
 //! A file with two plausible readings is refused, with a [`view`] of its columns.
 

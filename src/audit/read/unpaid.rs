@@ -3,7 +3,7 @@
 
 use super::finder::ColumnFinder;
 use super::layout::{ColumnLayout, IdLayout};
-use super::names::{ColumnRole, key};
+use super::names::key;
 use super::omissions::Omission;
 use super::platform::RowRule;
 use super::table::InputTable;
@@ -100,12 +100,9 @@ pub(super) fn ground_truth_flag(finder: &ColumnFinder, ids: &IdLayout) -> Option
         };
         marks.iter().all(|&marks| marks <= 1) && table.rows().any(is_denied)
     };
-    let mut named = finder.named(ColumnRole::Gold);
-    named.extend(finder.free(table.columns_where(|name| {
-        key(name)
-            .strip_prefix("is")
-            .is_some_and(|rest| ANSWER_KEYS.iter().any(|of| key(of) == rest))
-    })));
+    let is_flag_name =
+        |name: &str| matches!(&*key(name), "groundtruth" | "isgroundtruth" | "isgold");
+    let named = finder.free(table.columns_where(is_flag_name));
     let flag = named.into_iter().filter(|&at| is_boolean(table, at)).find(marks_one_answer);
     finder.platform.ground_truth.or(flag).map(rule)
 }

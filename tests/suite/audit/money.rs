@@ -126,6 +126,8 @@ fn ground_truth_is_gold_and_not_work() {
         assert_eq!((summary.gold.unwrap().tasks, summary.gold_accuracy), (1, Some(1.0)));
         assert_mentions(&assert_reads_clean(summary), &["2 answers marked as ground truth"]);
     }
+    let torn = Audit::of_bytes("task,worker,label,gold\n1,ann,1,1\n1,bo,0,0\n");
+    assert_mentions(&refusal(&torn), &["two different gold labels"]);
     let files = ["ann", "bo", "gold"].map(|name| (name, "task,label\n1,yes\n"));
     assert_mentions(&refusal(&Audit::of_tables(files).worker_from_file()), &["--gold"]);
 }
