@@ -26,13 +26,10 @@ const WORKERS: [&str; 12] = [
     "duplicate_of",
 ];
 const TASKS: [&str; 8] =
-    ["task", "answers", "yes_votes", "majority", "dawid_skene", "yes_probability", "gold", "tied"];
-/// With more than two labels: the votes for the majority, and the probability of Dawid-Skene's.
+    ["task", "answers", "yes_votes", "majority", "dawid_skene", "yes_support", "gold", "tied"];
+/// With more than two labels: the votes for the majority, and Dawid-Skene's support for its own.
 const TASKS_OF_MANY_LABELS: [&str; 8] =
-    ["task", "answers", "majority_votes", "majority", "dawid_skene", "probability", "gold", "tied"];
-/// The parameters of Mechanical Turk's `SendBonus`.
-const SEND_BONUS: [&str; 5] =
-    ["WorkerId", "AssignmentId", "BonusAmount", "Reason", "UniqueRequestToken"];
+    ["task", "answers", "majority_votes", "majority", "dawid_skene", "support", "gold", "tied"];
 
 pub(crate) fn write_files(folder: &Folder, analysis: &Analysis) -> Result<()> {
     let Analysis { payout, summary, .. } = analysis;
@@ -84,9 +81,9 @@ fn tasks(folder: &Folder, Analysis { answers, truths, majorities, .. }: &Analysi
         let (majority, truth) = (majorities[index], truths.labels[index]);
         let votes = votes_for(task, if has_yes { 1 } else { majority });
         let (is_no, of_truth) = (has_yes && truth == 0, truths.probabilities[index]);
-        let probability = if is_no { 1.0 - of_truth } else { of_truth };
+        let support = if is_no { 1.0 - of_truth } else { of_truth };
         let row = tasks.cell(&answers.task_ids[index]).cells([task.len(), votes]);
-        let row = row.cells([majority, truth].map(label)).cell((probability * 1e6).round() / 1e6);
+        let row = row.cells([majority, truth].map(label)).cell((support * 1e6).round() / 1e6);
         row.cell(answers.gold[index].map(label)).cell(leaders(task).len() > 1).end_row()?;
     }
     tasks.finish()
@@ -99,9 +96,10 @@ fn platform(folder: &Folder, payout: &Payout) -> Result<()> {
     sheet.files.iter().try_for_each(|file| {
         let batch = batches.next().unwrap_or_default().iter();
         match sheet.platform {
-            Platform::MechanicalTurk => send_bonus_calls(folder, payout),
             Platform::Prolific => {
-                let line = |payment: &Payment| format!("{},{}\n", payment.worker, amount(payment));
+                let line = |Payment { worker, cents, .. }: &Payment| {
+                    format!("{worker},{}.{:02}\n", cents / 100, cents % 100)
+                };
                 folder.write(file, &batch.map(line).collect::<String>())
             }
             Platform::Toloka => {
@@ -110,20 +108,6 @@ fn platform(folder: &Folder, payout: &Payout) -> Result<()> {
             }
         }
     })
-}
-
-/// As text, which is the type that Mechanical Turk's API takes.
-fn amount(Payment { cents, .. }: &Payment) -> String {
-    format!("{}.{:02}", cents / 100, cents % 100)
-}
-
-fn send_bonus_calls(folder: &Folder, payout: &Payout) -> Result<()> {
-    let mut file = CsvWriter::new(folder.create(&payout.sheet.file)?, SEND_BONUS)?;
-    for (payment, token) in payout.payments.iter().zip(payout.tokens()) {
-        let row = file.cell(payment.worker.as_str()).cell(payment.assignment.as_deref());
-        row.cell(amount(payment)).cell(payout.reason.as_str()).cell(token).end_row()?;
-    }
-    file.finish()
 }
 
 fn toloka_bonus(payment: &Payment, reason: &str) -> Value {
