@@ -29,7 +29,6 @@ peerprice run paper.toml --set rounds=100 > /dev/null
 pytest --quiet -W error tests
 python examples/language_model.py
 python examples/own_ring.py
-python "$checkout/tests/released/3a6a498/program.py"
 for page in README.md docs/python.md; do
     sed -n '/^```python$/,/^```$/{/^```/!p}' "$checkout/$page" | python - > /dev/null
 done

@@ -21,8 +21,8 @@ pub(crate) struct Checkpoint {
     pub regret: f64,
     pub totals: Totals,
     pub regret_as_played: f64,
-    /// The sum of the rounds' realised utilities; none once pairs have explored, whose few tasks
-    /// cannot stand for a round.
+    /// Each stage's realised utility times its rounds, summed. None once pairs have explored, whose
+    /// few tasks cannot stand for a round.
     pub utility: Option<f64>,
 }
 
@@ -42,8 +42,12 @@ impl Checkpoint {
 pub(super) struct Ledger {
     group: usize,
     /// The group's share of the labels when everyone works.
-    pub share: f64,
+    share: f64,
     objective: Objective,
+    /// The utility of the stages that are over, as in a checkpoint.
+    earlier_utility: f64,
+    /// The rounds of the present stage, and their totals.
+    stage: (u64, Totals),
     last_round: u64,
     next_checkpoint: u64,
     now: Checkpoint,
@@ -68,11 +72,23 @@ impl Ledger {
             group,
             share,
             objective,
+            earlier_utility: 0.0,
+            stage: Default::default(),
             last_round,
             next_checkpoint: 1,
             now,
             checkpoints: Vec::new(),
         }
+    }
+
+    pub fn enter_stage(&mut self, share: f64) {
+        (self.earlier_utility, self.stage) = (self.utility(), Default::default());
+        self.share = share;
+    }
+
+    fn utility(&self) -> f64 {
+        let (rounds, totals) = &self.stage;
+        self.earlier_utility + self.share * *rounds as f64 * self.objective.realised(totals)
     }
 
     pub fn totals(&self) -> Totals {
@@ -98,14 +114,16 @@ impl Ledger {
         let share = if batch.pair.is_some() { 0.5 } else { self.share };
         now.regret += batch.solved.regret * share;
         now.regret_as_played += batch.solved.regret_as_played * share;
-        now.utility = (now.utility.filter(|_| batch.pair.is_none()))
-            .map(|sum| sum + self.objective.realised(&totals) * share);
+        now.utility = now.utility.filter(|_| batch.pair.is_none());
+        self.stage.0 += 1;
+        self.stage.1 += totals;
         now.totals += totals;
         if now.round == self.next_checkpoint {
             let step = self.last_round.div_ceil(CHECKPOINTS);
             self.next_checkpoint =
                 (now.round + 1).next_multiple_of(step).min(2 * now.round).min(self.last_round);
-            self.checkpoints.push(*now);
+            let utility = self.now.utility.map(|_| self.utility());
+            self.checkpoints.push(Checkpoint { utility, ..self.now });
         }
     }
 }

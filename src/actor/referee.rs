@@ -139,7 +139,7 @@ impl Referee {
         let crowd = &world.turnover.stages[self.stage];
         self.mechanism.enter_stage(crowd, &self.groups);
         self.layouts = self.mechanism.layouts();
-        self.ledger.share = self.groups.share(self.group, self.stage);
+        self.ledger.enter_stage(self.groups.share(self.group, self.stage));
         self.workers.enter_stage(self.stage, &mut self.mechanism).await?;
         self.dealer.enter_stage(world.stage(self.stage).rules(), self.workers.needs.features);
         Ok(())

@@ -8,7 +8,7 @@ use std::fs::{self, File};
 use std::io::{BufRead, BufReader, Write};
 use std::path::{Component, Path};
 
-use super::partial_file::write_whole;
+use super::whole_file::write_whole;
 use crate::Result;
 use crate::error::IoContext;
 

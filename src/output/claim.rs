@@ -10,11 +10,11 @@ use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::Duration;
 
-use super::partial_file::{PARTIAL, sync_folder, write_whole};
 use super::paths::{
     FIGURES, IDENTITY, JOURNAL, LOCK, REPLACEMENT, REPORT, SCENARIO, SUMMARY, is_same_file, remove,
     remove_folder,
 };
+use super::whole_file::{PARTIAL, sync_folder, write_whole};
 use super::{Command, Description, Identity, checksums, earlier, write_json};
 use crate::audit::Platform;
 use crate::error::IoContext;
@@ -67,6 +67,7 @@ impl Claim {
         claim.vet(is_finished)?;
         if let Some(held) = claim.earlier_attempt(is_finished) {
             claim.set_aside = Some(earlier::set_aside(root, &held, claim.replaced_names())?);
+            claim.write_identity(root)?;
         }
 
         let inner = root.join(REPLACEMENT);
@@ -150,11 +151,13 @@ impl Claim {
             move_files(inner, &self.root)?;
             remove_folder(inner)?;
         }
-        checksums::tidy(&self.root)?;
         // The results must be on the disk before the journal goes.
         sync_folder(&self.root.join(FIGURES));
         sync_folder(&self.root);
-        if keeps_journal { Ok(()) } else { remove(&self.root.join(JOURNAL)) }
+        if !keeps_journal {
+            remove(&self.root.join(JOURNAL))?;
+        }
+        checksums::tidy(&self.root)
     }
 
     fn write_identity(&self, folder: &Path) -> Result<()> {
@@ -213,7 +216,9 @@ impl Claim {
             // No file of payments may stay beside a later audit's.
             let files = fs::read_dir(&self.root).into_iter().flatten().flatten();
             let files = files.map(|entry| entry.file_name().display().to_string());
-            names.extend(files.filter(|name| Platform::is_batch_file(name)));
+            names.extend(files.filter(|name| {
+                Platform::is_batch_file(name) || name == earlier::MECHANICAL_TURK_PAY
+            }));
         }
         names.extend(earlier::figures_in(&self.root));
         let is_own_figure =

@@ -13,6 +13,9 @@ use crate::Result;
 use crate::error::IoContext;
 use crate::experiment::Sweep;
 
+/// A file of payments that `audit` no longer writes, and must not leave beside its own.
+pub(super) const MECHANICAL_TURK_PAY: &str = "bonuses-mturk.csv";
+
 impl Identity {
     pub fn is_of_earlier_version(&self) -> bool {
         self.results_revision < RESULTS_REVISION

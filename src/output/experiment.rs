@@ -1,9 +1,9 @@
 //! What a command says of itself, so that one routine can claim, journal and finish its folder.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::{Command, Fingerprint, Folder, Identity, SUMMARY};
+use super::{Description, Folder, SUMMARY};
 use crate::actor::Watch;
 use crate::experiment::{Engine, Options};
 use crate::{Result, Scenario};
@@ -31,29 +31,6 @@ pub(crate) trait Experiment {
 
     /// What the command prints for people.
     fn printout(&self, summary: &Self::Summary) -> String;
-}
-
-/// What a folder is named after, and first holds.
-pub(crate) struct Description {
-    pub identity: Identity,
-    pub name: String,
-    /// The contents of `scenario.toml`.
-    pub scenario: String,
-    /// The files that were read.
-    pub inputs: Vec<PathBuf>,
-}
-
-impl Description {
-    /// For a command that plays a scenario as it is written, with the settings that `add` adds.
-    pub fn of_scenario(
-        command: Command,
-        scenario: &Scenario,
-        add: impl FnOnce(&mut Fingerprint),
-    ) -> Self {
-        let mut fingerprint = Fingerprint::default();
-        add(&mut fingerprint);
-        fingerprint.describe(command, scenario.name(), scenario.to_named_toml())
-    }
 }
 
 /// What must be known of an experiment before it is played.

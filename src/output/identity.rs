@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use super::Command;
 use super::paths::IDENTITY;
-use super::{Command, Description};
 use crate::Scenario;
 use crate::experiment::{Shard, StressPlan};
 use crate::policy::PolicySpec;
@@ -68,6 +68,29 @@ impl Identity {
             self.short_hash(),
             shard.unwrap_or_default()
         ))
+    }
+}
+
+/// What a folder is named after, and first holds.
+pub(crate) struct Description {
+    pub identity: Identity,
+    pub name: String,
+    /// The contents of `scenario.toml`.
+    pub scenario: String,
+    /// The files that were read.
+    pub inputs: Vec<PathBuf>,
+}
+
+impl Description {
+    /// For a command that plays a scenario as it is written, with the settings that `add` adds.
+    pub fn of_scenario(
+        command: Command,
+        scenario: &Scenario,
+        add: impl FnOnce(&mut Fingerprint),
+    ) -> Self {
+        let mut fingerprint = Fingerprint::default();
+        add(&mut fingerprint);
+        fingerprint.describe(command, scenario.name(), scenario.to_named_toml())
     }
 }
 

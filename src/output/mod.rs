@@ -29,20 +29,21 @@ pub(crate) mod stress;
 pub(crate) mod sweep;
 mod table;
 pub(crate) mod trace;
+mod whole_file;
 mod words;
 
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::claim::{Claim, Licence};
 pub use self::column::Column;
-pub(crate) use self::experiment::{Description, Experiment, Requirements};
+pub(crate) use self::experiment::{Experiment, Requirements};
 pub(crate) use self::folder::Folder;
-pub(crate) use self::identity::{Fingerprint, Identity};
+pub(crate) use self::identity::{Description, Fingerprint, Identity};
 pub(crate) use self::json::write_json;
 pub(crate) use self::kept::Keeper;
 pub use self::kept::KeptResults;
-pub(crate) use self::partial_file::write_whole;
 pub(crate) use self::paths::{JOURNAL, REPORT, SCENARIO, SUMMARY, is_same_file};
+pub(crate) use self::whole_file::write_whole;
 
 /// A command that writes a results folder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

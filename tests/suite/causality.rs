@@ -134,12 +134,13 @@ fn workers_who_arrive_one_by_one_span_their_law() {
 
 #[test]
 fn a_crowd_that_shrinks_gets_more_tasks_only_from_then_on() {
-    let text = "rounds = 20\nreplications = 1\nrequester.learner = 'fixed'\nworkers = [{ name = 'a', count = 12 }]\n\
+    let text = "rounds = 20\nreplications = 1\ntasks.penalty_tasks = 3\nrequester.learner = 'fixed'\nworkers = [{ name = 'a', count = 12 }]\n\
                 changes = [{ at = 11, set = { 'workers.a.count' = 6 } }]";
     let scenario = resolve(text);
+    // Groups of six need six tasks for each worker, and groups of three need nine.
     assert_eq!(
         column(&run(&scenario), "workers.csv", "tasks")[..7],
-        [90., 90., 90., 90., 90., 90., 30.]
+        [150., 150., 150., 150., 150., 150., 60.]
     );
     assert_watching_changes_nothing(&scenario, 3);
     assert_eq!(labels(&resolve(&scenario.to_toml())), labels(&scenario));

@@ -71,8 +71,9 @@ fn the_simulation_is_the_mean_of_its_stages() {
         )
     };
     let run = Runner::new().run(&with_change_at(101)).unwrap();
-    let [before, after] =
-        [101, 1].map(|round| Solution::of(&with_change_at(round), Some(0.5)).unwrap());
+    let from_the_start = scenario("bots", &[&format!("changes=[{{at=1, set={{{after}}}}}]")]);
+    let [before, after] = [with_change_at(101), from_the_start]
+        .map(|scenario| Solution::of(&scenario, Some(0.5)).unwrap());
     let mean = |part: fn(&Solution) -> f64| 0.25 * part(&before) + 0.75 * part(&after);
     assert_estimates(
         run.metrics.label_accuracy,

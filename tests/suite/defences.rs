@@ -256,9 +256,9 @@ fn a_defended_markets_figures_are_as_it_was_played_or_absent() {
                 && summary.no_closed_form.is_some()
         );
         assert!(peerprice::Solution::of(&scenario, Some(0.5)).unwrap().at.is_none());
-        // The loss weighs rounds evenly, and the realised utility tasks, of which screening leaves fewer.
+        // The loss weighs the groups as they began, and screening may drop more from one.
         let expected = 3_000.0 * (best - summary.metrics.realised_utility.mean);
-        assert_close(summary.metrics.loss_against_honest.unwrap().mean, expected, 0.1 * expected);
+        assert_close(summary.metrics.loss_against_honest.unwrap().mean, expected, 0.03 * expected);
 
         let in_pairs = case("guessers", defences).set("requester.learner=spp-post-price").unwrap();
         assert!(

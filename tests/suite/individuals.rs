@@ -38,7 +38,7 @@ fn individuals_play_as_the_closed_forms_say() {
 
 #[test]
 fn each_law_gives_its_quantiles() {
-    // Of four workers, the first is at the 12.5% point and the last at the 87.5% point.
+    // Of four workers, the lowest is at the 12.5% point and the highest at the 87.5% point.
     for (law, ends) in [
         ("kind = 'uniform', min = 0.6, max = 1", [0.65, 0.95]),
         (
@@ -63,9 +63,9 @@ fn each_law_gives_its_quantiles() {
         );
         workspace.ok("run drawn.toml --out out");
         let rows = workspace.rows("out/estimates.csv");
-        for (row, expected) in [&rows[0], &rows[rows.len() - 1]].into_iter().zip(ends) {
-            assert_close(row["accuracy"].parse().unwrap(), expected, 1e-6);
-        }
+        let accuracies = rows.iter().map(|row| row["accuracy"].parse::<f64>().unwrap());
+        assert_close(accuracies.clone().fold(1.0, f64::min), ends[0], 1e-6);
+        assert_close(accuracies.fold(0.0, f64::max), ends[1], 1e-6);
     }
 }
 

@@ -49,7 +49,8 @@ fn assert_kept_as_written<T>(work: impl Fn(&Runner) -> Result<T>) {
     }
     tables.iter().for_each(|(name, table)| assert_same_table(&folder.path().join(name), table));
 
-    let bookkeeping = ["experiment.json", "journal.log", ".lock"].map(Path::new);
+    let bookkeeping =
+        ["experiment.json", "journal.log", ".lock", ".peerprice-checksums"].map(Path::new);
     let written = files_under(folder.path());
     let written = written.iter().map(|file| file.strip_prefix(folder.path()).unwrap_or(file));
     assert_eq!(

@@ -108,7 +108,7 @@ fn every_point_is_checked_before_any_runs() {
         ("--vary round=1,2", &["round = 1", "did you mean `rounds`?"]),
         ("--vary tasks.prior=0.5,1.5", &["at the point tasks.prior = 1.5"]),
         (
-            "--vary workers.rational.count=20,5",
+            "--vary workers.rational.count=5,4",
             &["workers.rational.count = 5", "K = 3 needs at least 6"],
         ),
         ("--vary seed=1..1000 --vary rounds=1..1000", &["200,000"]),
@@ -185,7 +185,7 @@ fn a_coalitions_size_is_an_axis_whose_points_are_those_of_stress() {
     workspace.assert_same_results("whole", "merged");
 
     workspace.refuses("sweep s.toml --vary stress.coalition=0,2", &["0 is no coalition"]);
-    workspace.refuses("sweep s.toml --vary stress.coalition=2,13", &["no coalition of 13"]);
+    workspace.refuses("sweep s.toml --vary stress.coalition=13,14", &["no coalition of 13"]);
     workspace.refuses("sweep s.toml --vary stress.tolerance=1,2", &["only `stress.coalition`"]);
     workspace.refuses(&format!("{sweep} --coalition 2"), &["would have no effect"]);
 }
