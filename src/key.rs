@@ -4,7 +4,6 @@
 //! resolved scenario and the JSON Schema all follow from that declaration.
 
 use std::fmt;
-
 use std::sync::Arc;
 
 use serde::de::DeserializeOwned;

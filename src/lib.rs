@@ -69,10 +69,12 @@ mod audit;
 pub mod cli;
 mod defence;
 mod error;
+mod estimate;
 mod experiment;
 mod game;
 mod key;
 mod learner;
+mod machine;
 mod mechanism;
 mod nature;
 mod output;
@@ -95,11 +97,12 @@ pub use audit::{
 };
 pub use defence::{Dismissal, Screen, Suspect, Vote};
 pub use error::{Error, Result, fail};
+pub use estimate::Estimate;
 pub use experiment::{
     Agent, BeliefSummary, BestResponse, ClosedForms, Coalition, CohortMetrics, CohortSolution,
     CohortSpread, CohortSummary, Collusion, CollusionKind, Comparison, ComparisonSummary, Coverage,
-    Decision, Deviation, Earnings, EarningsPart, Estimate, Evolution, EvolutionSummary,
-    Expectation, Extremes, Finding, Found, Leaving, Metrics, ParameterSearch, PathPoint, Placement,
+    Decision, Deviation, Earnings, EarningsPart, Evolution, EvolutionSummary, Expectation,
+    Extremes, Finding, Found, Leaving, Metrics, ParameterSearch, PathPoint, Placement,
     PointSummary, PriceChange, Progress, Ranking, RuleSummary, RunSummary, ScreeningSummary, Shard,
     SkippedRule, Solution, SpendPoint, StablePoint, StageSummary, StressSummary, StressTest, Sweep,
     TaskPlay, Trace, TraceSummary, Verdict, WorkerAccount,

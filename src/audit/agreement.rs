@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::answers::{Answers, CountsByWorker, Judgment, votes};
-use crate::experiment::{ALPHA, Estimate, critical_value};
+use crate::estimate::{ALPHA, Estimate, critical_value};
 
 /// The mean over answers of the share of the task's other answers that agree.
 ///

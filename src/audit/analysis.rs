@@ -17,7 +17,7 @@ use super::{
     memory, paper_accuracy,
 };
 use crate::aggregate::{Aggregator, DawidSkene, Majority};
-use crate::experiment::Estimate;
+use crate::estimate::Estimate;
 use crate::key::MAX_LABELS;
 use crate::learner::mean_field;
 use crate::text::counted;

@@ -3,7 +3,7 @@
 use super::answers::{Answers, leaders, votes_for};
 use super::truths::Truths;
 use super::{GoldCheck, WorkerAudit};
-use crate::experiment::{ALPHA, Estimate, RunningStats, critical_value};
+use crate::estimate::{ALPHA, Estimate, RunningStats, critical_value};
 
 /// A worker's true accuracy is itself too noisy on fewer gold answers.
 pub(crate) const MIN_GOLD_ANSWERS: u64 = 20;

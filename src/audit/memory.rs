@@ -1,6 +1,6 @@
 //! Refuses what would not fit in memory, since an allocation that fails aborts the process.
 
-use crate::experiment::available_bytes;
+use crate::machine::available_bytes;
 use crate::text::grouped;
 
 /// Less than this is taken to fit, which spares small audits from asking the system.

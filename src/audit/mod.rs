@@ -40,7 +40,7 @@ pub use response::{BonusLevel, BonusResponse};
 pub use summary::{AuditSummary, BonusSheet, GoldCheck, WorkerAudit};
 pub use vote::{CrowdComparison, LabelQuality, LabelsNeeded, RealAndSimulated, VotePoint};
 
-use crate::experiment::Estimate;
+use crate::estimate::Estimate;
 use crate::learner::accuracy_from_match_rate;
 use crate::{Error, Result};
 

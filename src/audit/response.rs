@@ -7,7 +7,7 @@ use super::agreement::{MatchRate, SampledMatchRate};
 use super::answers::Answers;
 use super::paper_accuracy;
 use super::pay::Payroll;
-use crate::experiment::Estimate;
+use crate::estimate::Estimate;
 use crate::game::{Category, Confusion, Purpose, StreamOwner, StreamSeed, Ties};
 use crate::key::MAX_LABELS;
 use crate::learner::{accuracy_from_match_rate, smooth};

@@ -7,7 +7,7 @@ use super::{
     BonusResponse, CrowdComparison, DuplicatePair, LabelsNeeded, Pilot, PlatformSheet, Reading,
     Signal, VotePoint,
 };
-use crate::experiment::Estimate;
+use crate::estimate::Estimate;
 
 /// What an audit found. Less its workers and its scenario, it is what `summary.json` holds.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -3,9 +3,8 @@
 use serde_json::json;
 
 use super::console::{print, print_json};
-use crate::Result;
-use crate::output;
 use crate::scenario::Example;
+use crate::{Result, output};
 
 #[derive(clap::Args)]
 pub(super) struct ExampleArgs {

@@ -3,8 +3,7 @@
 use super::Context;
 use super::args::{ScenarioArgs, ThreadArgs, parse_number};
 use super::console::{print, print_json, with_progress};
-use crate::Result;
-use crate::output;
+use crate::{Result, output};
 
 #[derive(clap::Args)]
 pub(super) struct SolveArgs {

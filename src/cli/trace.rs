@@ -1,7 +1,6 @@
 //! `peerprice trace`.
 
 use std::io::{self, IsTerminal, Write};
-
 use std::path::PathBuf;
 
 use clap::ArgGroup;

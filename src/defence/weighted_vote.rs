@@ -1,7 +1,7 @@
 //! A vote that weighs each report by its author's confusion matrix (Dawid and Skene, 1979).
 //!
 //! The matrices are learned by online expectation-maximisation: each task's posterior is added to its
-//! workers' counts, and the counts become the weights of later rounds. `aggregate::DawidSkene` fits the
+//! workers' counts, and the counts become the weights of later rounds. The audit's Dawid-Skene fits the
 //! same model to reports that are all in hand, which takes memory for every one of them.
 
 use std::iter::zip;

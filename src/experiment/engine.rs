@@ -1,10 +1,10 @@
 //! Shares replications out among threads.
 
-use std::fmt;
 use std::num::NonZeroUsize;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, PoisonError};
-use std::thread;
+use std::{fmt, thread};
 
 use serde::Serialize;
 use tokio_util::sync::CancellationToken;
@@ -96,7 +96,7 @@ impl Options {
     }
 
     pub(super) fn threads(&self) -> usize {
-        self.threads.map_or_else(super::machine::available_threads, NonZeroUsize::get)
+        self.threads.map_or_else(crate::machine::available_threads, NonZeroUsize::get)
     }
 }
 

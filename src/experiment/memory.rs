@@ -14,7 +14,7 @@ const BASE_BYTES: f64 = 24e6;
 const THREAD_ADDRESSES: f64 = 72e6;
 
 static MEMORY: LazyLock<f64> =
-    LazyLock::new(|| super::machine::available_bytes().map_or(f64::INFINITY, |bytes| bytes as f64));
+    LazyLock::new(|| crate::machine::available_bytes().map_or(f64::INFINITY, |bytes| bytes as f64));
 
 /// What a limit on the address space, such as `ulimit -v`, leaves.
 static ADDRESSES: LazyLock<f64> = LazyLock::new(|| {

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Estimate;
 use crate::actor::{Checkpoint, ReplicationResult, WorkerTotals, World};
+use crate::estimate::Estimate;
 
 /// The values that a metric can take, which its interval must not leave.
 #[derive(Clone, Copy)]

@@ -8,8 +8,9 @@ use std::iter::zip;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
-use super::{Engine, Entry, Journal, Options, ReplicationMetrics, RunningStats};
+use super::{Engine, Entry, Journal, Options, ReplicationMetrics};
 use crate::actor::{Replication, Watch};
+use crate::estimate::RunningStats;
 use crate::text::counted;
 use crate::{Error, Result, Scenario};
 

@@ -8,12 +8,10 @@ use super::metrics::ReplicationMetrics;
 use super::rule_check::check_own_rule;
 use super::screening::{ScreeningStats, ScreeningSummary};
 use super::summary::SummaryStats;
-use super::{
-    CohortSummary, Engine, Entry, Estimate, Extremes, Individuals, Journal, Metrics, RunningStats,
-    StageSummary,
-};
+use super::{CohortSummary, Engine, Entry, Extremes, Individuals, Journal, Metrics, StageSummary};
 use crate::actor::{Checkpoint, Replication, ReplicationResult, WorkerTotals};
 use crate::defence::ScreeningRecord;
+use crate::estimate::{Estimate, RunningStats};
 use crate::learner::{Belief, WorkerEstimate};
 use crate::nature::VoteCounts;
 use crate::sort::SortShort;

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Estimate, RunningStats};
 use crate::actor::{WorkerTotals, World};
 use crate::defence::{Dismissal, ScreeningRecord};
+use crate::estimate::{Estimate, RunningStats};
 use crate::theory::Conduct;
 
 /// Whom screening dropped, and what its mistakes cost. The figures are per campaign.

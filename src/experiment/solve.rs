@@ -5,8 +5,7 @@ use std::ops::Range;
 use serde::Serialize;
 
 use super::rule_check::check_own_rule;
-use super::{Extremes, StageSummary};
-use super::{Listener, Options, Progress, coverage};
+use super::{Extremes, Listener, Options, Progress, StageSummary, coverage};
 use crate::actor::World;
 use crate::game::{Category, Effort, Reporting, Rules, Strategy, Terms};
 use crate::theory::{Equilibrium, LoneGain, Market, Optimum, effort_rate, first_best};

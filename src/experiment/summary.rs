@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::metrics::{COHORT_DOMAINS, Domain, METRIC_DOMAINS, ReplicationMetrics};
-use super::{CohortMetrics, CohortSpread, Estimate, Extremes, Metrics, RunningStats};
+use super::{CohortMetrics, CohortSpread, Extremes, Metrics};
 use crate::Scenario;
+use crate::estimate::{Estimate, RunningStats};
 
 /// One cohort over all replications.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -20,7 +20,6 @@ pub(crate) use estimator::{Estimator, accuracy_from_match_rate, mean_field};
 pub use evidence::WorkerEstimate;
 pub(crate) use posting::Observation;
 pub use posting::Posting;
-
 pub(crate) use smooth::smooth;
 pub(crate) use spp::arm_count;
 

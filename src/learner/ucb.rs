@@ -1,7 +1,6 @@
 //! An ordinary bandit: one price for the whole crowd, learnt from every round.
 
 use super::evidence::Evidence;
-
 use super::{
     Belief, Bonuses, Campaign, Declaration, Learner, LearnerFactory, Posting, WorkerEstimate,
     arm_count, factory,

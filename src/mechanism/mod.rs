@@ -31,7 +31,6 @@ mod vote;
 use agreement_scorer::AgreementScorer;
 use assigner::Assigner;
 pub(crate) use assigner::{MAX_KEPT_SEATS, Seatings};
-
 pub use by_hand::{Mechanism, Settlement};
 use defender::Defender;
 pub(crate) use design::{Design, rule_failure};

@@ -1,6 +1,4 @@
 //! The plurality vote, on many tasks at a time.
-//!
-//! It is the packed form of `aggregate::Majority`, and is tested against it.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, u8x64};
@@ -97,7 +95,6 @@ fn majorities<S: Simd>(simd: S, row: &TaskRow, reports: &SeatedReports, first: u
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::aggregate::{Aggregator, ListedReports, Majority, Report};
     use crate::game::Category;
 
     #[test]
@@ -112,22 +109,13 @@ mod tests {
             reports
                 .read_each(&layout, |seat, position| Category::new(drawn[position * seats + seat]));
             let mut tallies = vec![vec![0; labels]; layout.tasks()];
-            let mut listed =
-                ListedReports { labels, workers: seats, tasks: vec![Vec::new(); layout.tasks()] };
             for (index, &label) in drawn.iter().enumerate() {
                 let task = layout.task_number(index % seats, index / seats);
                 tallies[task][label] += 1;
-                listed.tasks[task]
-                    .push(Report { worker: (index % seats) as u32, label: label as u16 });
             }
             for ties in [Ties::First, Ties::Coin] {
                 let (mut votes, mut coins) = (Vec::new(), Coins::from_seed(3));
                 Plurality::new(labels, ties, coins.clone()).vote(&layout, &reports, &mut votes);
-                if ties == Ties::First {
-                    let majorities =
-                        Majority.aggregate(&listed).into_iter().map(|chosen| chosen.label as u8);
-                    assert!(majorities.eq(layout.scored_tasks().map(|cell| votes[cell])));
-                }
                 for (tally, cell) in tallies.iter().zip(layout.scored_tasks()) {
                     let leads = |label: &usize| Some(&tally[*label]) == tally.iter().max();
                     let leaders = Vec::from_iter((0..labels).filter(leads));

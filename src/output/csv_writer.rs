@@ -8,7 +8,7 @@ use super::partial_file::PartialFile;
 use super::result_file::ResultFile;
 use crate::Result;
 use crate::error::IoContext;
-use crate::experiment::Estimate;
+use crate::estimate::Estimate;
 use crate::game::LabelName;
 
 pub(super) trait Cell {

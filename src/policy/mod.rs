@@ -24,12 +24,11 @@ use std::sync::Arc;
 
 pub(crate) use behavioral::interpolate;
 pub use briefing::Briefing;
-pub(crate) use responsive::best_responder;
-
 pub(crate) use external::External;
 pub use if_then::Information;
 pub(crate) use if_then::{Condition, EffortChoice, IfThenRule, Quantity, Report, RuleList, Source};
 pub use reasoning::Reasoning;
+pub(crate) use responsive::best_responder;
 pub(crate) use ring::RingSpec;
 pub use ring::{Holding, Ring, RingRound};
 

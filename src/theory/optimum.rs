@@ -1,8 +1,8 @@
 //! The search for the bonus that serves the requester best.
 
-use crate::sort::SortShort;
-
 use serde::{Deserialize, Serialize};
+
+use crate::sort::SortShort;
 
 const PEAKS_REFINED: usize = 6;
 

@@ -1,7 +1,8 @@
 //! Imitation on the actors, against its closed forms and against independent values.
 
 use std::iter::zip;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
 use peerprice::{

@@ -1,6 +1,7 @@
 //! A host plays the replications that run its code, and changes no result.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, mpsc};
 use std::thread::{self, ThreadId};
 

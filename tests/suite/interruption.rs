@@ -3,7 +3,8 @@
 use std::io::Read;
 use std::process::Child;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use peerprice::{CancellationToken, Comparison, Error, Runner};
 use rustix::process::{Pid, Signal, kill_process};

@@ -6,11 +6,13 @@ use std::path::Path;
 use crate::support::{ROOT, files_under};
 
 /// Each module may use those before it.
-const LAYERS: [&str; 21] = [
+const LAYERS: [&str; 23] = [
     "error",
     "sort",
     "text",
     "key",
+    "estimate",
+    "machine",
     "game",
     "aggregate",
     "rule",

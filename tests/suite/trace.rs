@@ -1,7 +1,8 @@
 //! A trace shows the very decisions that a run added up.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use peerprice::{Agent, Runner};
 use serde_json::Value;

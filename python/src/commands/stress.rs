@@ -6,7 +6,6 @@ use toml::Table;
 
 use super::scenario::ScenarioInput;
 use super::{Call, Work, keeping};
-
 use crate::options::Options;
 
 const PLACEMENTS: [(&str, Placement); 2] =

@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use super::{FittedCohort, FittedCrowd, Matrix, accuracy_of, mixture};
-use crate::audit::{Answers, BonusLevel, pay::apportion};
+use crate::audit::pay::apportion;
+use crate::audit::{Answers, BonusLevel};
 use crate::key::MAX_NAME_LENGTH;
 use crate::sort::SortShort;
 use crate::text::counted;

@@ -8,16 +8,15 @@ mod duplicates;
 mod scale;
 mod uninformative;
 
-use serde::{Deserialize, Serialize};
-use statrs::distribution::{ContinuousCDF, Normal};
-
 pub use duplicates::DuplicatePair;
 use scale::Scale;
+use serde::{Deserialize, Serialize};
+use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::agreement::PeerCovariance;
 use super::answers::{Answers, CountsByWorker};
 use super::crowd::Consensus;
-use crate::experiment::ALPHA;
+use crate::estimate::ALPHA;
 
 /// The chance that one of the tests flags anyone in an honest crowd.
 const FALSE_FLAG_RATE: f64 = ALPHA / 3.0;

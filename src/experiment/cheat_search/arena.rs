@@ -5,9 +5,10 @@ use std::ops::{Range, RangeFrom};
 use std::sync::Arc;
 
 use crate::actor::{Replication, World};
+use crate::estimate::RunningStats;
 use crate::experiment::deviators::{Deviators, roles_after, world_after};
 use crate::experiment::engine::Player;
-use crate::experiment::{Engine, Entry, RunningStats};
+use crate::experiment::{Engine, Entry};
 use crate::policy::RuleList;
 use crate::sort::SortShort;
 use crate::{Result, Scenario};

@@ -5,8 +5,9 @@ use toml::Value;
 
 use super::measure::{Measures, ShortTrial, Surplus, fixed_pot, interval};
 use super::relabelling::Relabeller;
+use crate::estimate::{ALPHA, Estimate};
+use crate::experiment::Options;
 use crate::experiment::collusion_menu::{self, MAX_CONFUSED_PAIRS, merged};
-use crate::experiment::{ALPHA, Estimate, Options};
 use crate::game::Category;
 use crate::scenario::brief;
 use crate::sort::SortShort;

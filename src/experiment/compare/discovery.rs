@@ -2,10 +2,11 @@
 
 use super::measure::{ShortTrial, fixed_pot};
 use crate::actor::Watch;
+use crate::estimate::{ALPHA, Estimate};
 use crate::experiment::cheat_search::{
     Budget, CheatSearch, MAX_CANDIDATES, Searchers, available_information, round_work,
 };
-use crate::experiment::{ALPHA, Coverage, Engine, Estimate, Found, Journal, Options};
+use crate::experiment::{Coverage, Engine, Found, Journal, Options};
 use crate::text::{counted, grouped};
 use crate::{Error, Result, Scenario};
 

@@ -3,10 +3,9 @@
 use toml::Value;
 
 use crate::actor::Watch;
+use crate::estimate::{Estimate, RunningStats};
 use crate::experiment::cheat_search::round_work;
-use crate::experiment::{
-    Engine, Estimate, Journal, Options, Run, RunRecord, RunSummary, RunningStats,
-};
+use crate::experiment::{Engine, Journal, Options, Run, RunRecord, RunSummary};
 use crate::text::counted;
 use crate::{Error, Result, Scenario};
 

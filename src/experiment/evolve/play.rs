@@ -6,9 +6,10 @@ use super::lineage::Lineage;
 use super::summary::LineageStats;
 use super::{ClosedForms, EvolutionPlan, EvolutionSummary, FlowArrow};
 use crate::Result;
+use crate::estimate::Estimate;
 use crate::experiment::engine::Player;
 use crate::experiment::rule_check::check_own_rule;
-use crate::experiment::{Engine, Entry, Estimate};
+use crate::experiment::{Engine, Entry};
 
 /// The case under which lineages are saved, apart from a sweep's runs and stress tests.
 const LINEAGES: u32 = u32::MAX - 2;

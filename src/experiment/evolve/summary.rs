@@ -6,8 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::lineage::Lineage;
 use super::{ClosedForms, Evolution, EvolutionPlan};
+use crate::estimate::{ALPHA, Estimate, RunningStats, critical_value};
 use crate::experiment::metrics::METRIC_DOMAINS;
-use crate::experiment::{ALPHA, Estimate, METRICS, Metrics, RunningStats, critical_value};
+use crate::experiment::{METRICS, Metrics};
 use crate::text::counted;
 
 /// What an evolution found. It is what `summary.json` holds. Lists follow `strategies`.

@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::evidence::Evidence;
 use super::trial::{Pair, Payoffs, Trials};
 use crate::Result;
-use crate::experiment::{ALPHA, Journal, RunningStats};
+use crate::estimate::{ALPHA, RunningStats};
+use crate::experiment::Journal;
 
 /// Once the price has moved this often, the falls that were seen stand for those that can happen.
 const PRICE_MOVES_TO_TRUST: u32 = 5;

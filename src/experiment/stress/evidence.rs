@@ -6,7 +6,7 @@
 //! is that share times the jump, with some it follows Poisson's exact bound, and with many it
 //! becomes Student's.
 
-use crate::experiment::{Estimate, RunningStats, critical_value};
+use crate::estimate::{Estimate, RunningStats, critical_value};
 
 /// The normal quantile that gives a test a power of 80%.
 const POWER: f64 = 0.8416;

@@ -22,7 +22,6 @@ mod yardsticks;
 pub(crate) use plan::StressPlan;
 use serde::{Deserialize, Serialize};
 pub use summary::{Deviation, Leaving, ParameterSearch, StressSummary};
-
 pub use verdict::{Finding, Verdict};
 
 use super::{Coalition, Placement};

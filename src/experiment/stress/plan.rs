@@ -6,12 +6,11 @@ use std::ops::Range;
 
 use toml::Value;
 
-use crate::experiment::deviators::Deviators;
-
 use super::menu::{self, Family, Parameter, is_search};
 use super::trial::{Case, Trials};
 use super::{Placement, StressTest};
 use crate::actor::Watch;
+use crate::experiment::deviators::Deviators;
 use crate::experiment::{Engine, Found, Options};
 use crate::policy::PolicySpec;
 use crate::scenario::brief;

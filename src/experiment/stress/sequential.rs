@@ -13,7 +13,8 @@ use super::plan::MAX_REPLICATIONS;
 use super::trial::{Pair, Trials};
 use super::verdict::Standard;
 use super::{Finding, StressTest, Verdict};
-use crate::experiment::{ALPHA, Engine};
+use crate::estimate::ALPHA;
+use crate::experiment::Engine;
 use crate::policy::PolicySpec;
 use crate::{Result, Scenario};
 

@@ -4,7 +4,8 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{Finding, Placement, menu};
 use crate::Scenario;
-use crate::experiment::{Coverage, Estimate, Found};
+use crate::estimate::Estimate;
+use crate::experiment::{Coverage, Found};
 use crate::scenario::parse_value;
 use crate::theory::Conduct;
 

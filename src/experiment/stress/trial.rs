@@ -10,7 +10,6 @@ use crate::actor::{Replication, ReplicationResult, WorkerTotals, World};
 use crate::experiment::deviators::{Deviators, Move, roles_after, world_after};
 use crate::experiment::{Engine, Entry, Journal};
 use crate::game::Totals;
-
 use crate::policy::PolicySpec;
 use crate::{Result, Scenario};
 

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::evidence::Evidence;
-use crate::experiment::{ALPHA, Estimate};
+use crate::estimate::{ALPHA, Estimate};
 
 /// What a measured gain shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

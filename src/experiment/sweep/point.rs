@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 use serde_json::Map;
 
+use crate::estimate::Estimate;
 use crate::experiment::{
-    CohortSummary, Estimate, Evolution, EvolutionPlan, EvolutionSummary, Metrics, StressPlan,
-    StressSummary, StressTest,
+    CohortSummary, Evolution, EvolutionPlan, EvolutionSummary, Metrics, StressPlan, StressSummary,
+    StressTest,
 };
 use crate::theory::Optimum;
 use crate::{Result, Scenario};

@@ -2,7 +2,8 @@
 
 use std::iter::zip;
 
-use crate::experiment::{ClosedForms, Estimate, Evolution, EvolutionSummary, StablePoint};
+use crate::estimate::Estimate;
+use crate::experiment::{ClosedForms, Evolution, EvolutionSummary, StablePoint};
 use crate::output::table::Table;
 use crate::output::words::{maybe, number, percent};
 use crate::text::{counted, grouped, shorten};

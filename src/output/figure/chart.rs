@@ -6,7 +6,7 @@ use super::canvas::{self, COLOURS, Drawing, GREY, GRID, Legend, font, label, tex
 use super::data::{FigureData, INTERVAL, with_interval};
 use super::marks::{DASHED, DASHES, Marker, Marks, Pixel, Style};
 use super::scale::{Scale, Spacing, common_value};
-use crate::experiment::Estimate;
+use crate::estimate::Estimate;
 use crate::output::csv_writer::LabelCell;
 
 const HEIGHT: u32 = 290;

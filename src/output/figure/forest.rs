@@ -10,7 +10,7 @@ use super::chart::placer;
 use super::data::{FigureData, INTERVAL, with_interval};
 use super::marks::{Marker, Style};
 use super::scale::{Scale, Spacing, common_value};
-use crate::experiment::Estimate;
+use crate::estimate::Estimate;
 use crate::output::csv_writer::LabelCell;
 
 pub(in crate::output) const MAX_NAME_LENGTH: usize = 28;

@@ -4,7 +4,8 @@ use indexmap::IndexMap;
 
 use super::words::means;
 use crate::Scenario;
-use crate::experiment::{CohortSummary, Estimate, Individual, Individuals, RunSummary};
+use crate::estimate::Estimate;
+use crate::experiment::{CohortSummary, Individual, Individuals, RunSummary};
 use crate::output::figure::canvas::{COLOURS, Legend};
 use crate::output::figure::chart::{Chart, Stroke, exact};
 use crate::output::figure::forest::{ForestRow, forest};

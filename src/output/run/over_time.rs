@@ -2,7 +2,8 @@
 
 use super::words::means;
 use crate::Scenario;
-use crate::experiment::{Domain, Estimate, RunRecord, RunSummary, RunningStats};
+use crate::estimate::{Estimate, RunningStats};
+use crate::experiment::{Domain, RunRecord, RunSummary};
 use crate::game::Phase;
 use crate::output::figure::chart::{Stroke, exact};
 use crate::output::figure::over_rounds::{over_rounds, with_best_bonuses};

@@ -1,7 +1,8 @@
 //! Where a run's votes went wrong: by truth, and by kind of task.
 
 use crate::Scenario;
-use crate::experiment::{RunRecord, RunSummary, RunningStats};
+use crate::estimate::RunningStats;
+use crate::experiment::{RunRecord, RunSummary};
 use crate::output::figure::canvas::Legend;
 use crate::output::figure::forest::{ForestRow, forest};
 use crate::output::figure::heat_map::heat_map;

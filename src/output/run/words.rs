@@ -2,7 +2,8 @@
 
 use super::screening;
 use crate::Scenario;
-use crate::experiment::{BeliefSummary, Estimate, Extremes, Metrics, RunSummary};
+use crate::estimate::Estimate;
+use crate::experiment::{BeliefSummary, Extremes, Metrics, RunSummary};
 use crate::output::words::{best_bonus, best_bonuses, number, percent};
 use crate::text::counted;
 use crate::theory::Optimum;

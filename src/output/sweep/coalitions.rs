@@ -2,7 +2,8 @@
 
 use indexmap::IndexMap;
 
-use crate::experiment::{Axis, Deviation, Estimate, Grid};
+use crate::estimate::Estimate;
+use crate::experiment::{Axis, Deviation, Grid};
 use crate::output::stress::words::{Standing, deviators};
 use crate::output::words::{estimate, key_in_words, policy, value_in_words};
 use crate::text::{counted, grouped};

@@ -3,7 +3,8 @@
 use indexmap::IndexSet;
 
 use super::coalitions::harm;
-use crate::experiment::{Estimate, EvolutionSummary, Grid, PointSummary};
+use crate::estimate::Estimate;
+use crate::experiment::{EvolutionSummary, Grid, PointSummary};
 use crate::output::figure::canvas::COLOURS;
 use crate::output::stress::words::best_deviation;
 use crate::text::shorten;

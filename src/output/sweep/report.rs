@@ -2,7 +2,8 @@
 
 use super::measures::Measure;
 use super::printout::SweepText;
-use crate::experiment::{Axis, Estimate, Grid, PointSummary};
+use crate::estimate::Estimate;
+use crate::experiment::{Axis, Grid, PointSummary};
 use crate::output::figure::canvas::{COLOURS, Drawing, Legend};
 use crate::output::figure::chart::{Chart, Stroke};
 use crate::output::figure::forest::{ForestRow, forest_panel};

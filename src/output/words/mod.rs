@@ -9,7 +9,8 @@ pub(super) use keys::{key_in_words, value_in_words};
 pub(super) use stages::{best_bonuses, stage_table};
 
 use crate::Scenario;
-use crate::experiment::{Estimate, Extremes};
+use crate::estimate::Estimate;
+use crate::experiment::Extremes;
 use crate::scenario::{brief, parse_value};
 use crate::sort::SortShort;
 use crate::text::{counted, grouped, shell_words, shorten};

@@ -1,6 +1,7 @@
 //! Replications are added until the verdicts are in.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use peerprice::{CancellationToken, Error, Runner, Verdict};
 

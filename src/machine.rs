@@ -1,9 +1,8 @@
 //! How much memory and how many cores this process may use.
 
-use std::fs;
 use std::num::NonZeroUsize;
 use std::path::Path;
-use std::thread;
+use std::{fs, thread};
 
 use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, RefreshKind, System};
 
@@ -32,7 +31,7 @@ fn resident_bytes(system: &mut System) -> Option<u64> {
 }
 
 /// The cores that the machine has and that Slurm grants.
-pub(super) fn available_threads() -> usize {
+pub(crate) fn available_threads() -> usize {
     let cores = thread::available_parallelism().ok().map(NonZeroUsize::get);
     let granted = Allocation::read(environment).cpus().and_then(|cpus| cpus.try_into().ok());
     cores.into_iter().chain(granted).min().unwrap_or(1)
