@@ -17,7 +17,7 @@ installer=$!
 
 # A lightly optimised wheel in the checkout's target folder takes the least time to build and check.
 (cd "$checkout/python" && maturin build --profile dev --out "$scratch/wheels" \
-    --config profile.dev.package.peerprice.opt-level=1)
+    --config profile.dev.opt-level=1)
 wait "$installer"
 pip install --quiet wheels/peerprice-*-abi3-*.whl
 unset PYTHONDONTWRITEBYTECODE

@@ -62,43 +62,17 @@
 // Some private items serve the command alone. The default build finds what nothing uses.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-mod actor;
-mod aggregate;
-mod audit;
 #[cfg(feature = "cli")]
 pub mod cli;
-mod defence;
-mod error;
-mod estimate;
-mod experiment;
-mod game;
-mod key;
-mod learner;
-mod machine;
-mod mechanism;
-mod nature;
 mod output;
-mod policy;
-mod rule;
 mod runner;
-mod scenario;
-mod scheme;
-mod sort;
-mod text;
-mod theory;
 
-pub use actor::HostedReplication;
-#[cfg(fuzzing)]
-pub use actor::fuzz_answer;
 pub use audit::{
     Audit, AuditSummary, BonusLevel, BonusResponse, BonusSheet, CrowdComparison, DuplicatePair,
     GoldCheck, LabelQuality, LabelsNeeded, MatrixRows, Pilot, Platform, PlatformSheet, Reading,
     RealAndSimulated, Signal, VotePoint, WorkerAudit,
 };
-pub use defence::{Dismissal, Screen, Suspect, Vote};
-pub use error::{Error, Result, fail};
-pub use estimate::Estimate;
-pub use experiment::{
+pub use experiments::{
     Agent, BeliefSummary, BestResponse, ClosedForms, Coalition, CohortMetrics, CohortSolution,
     CohortSpread, CohortSummary, Collusion, CollusionKind, Comparison, ComparisonSummary, Coverage,
     Decision, Deviation, Earnings, EarningsPart, Evolution, EvolutionSummary, Expectation,
@@ -107,17 +81,18 @@ pub use experiment::{
     SkippedRule, Solution, SpendPoint, StablePoint, StageSummary, StressSummary, StressTest, Sweep,
     TaskPlay, Trace, TraceSummary, Verdict, WorkerAccount,
 };
-pub use game::{
-    Answer, Ballot, Ballots, Category, Coins, Effort, Label, Needs, Offer, PaymentRule,
-    PeerStatistics, Phase, Round, RoundReports, SampleRound, Task, WorkerMatches,
+#[cfg(fuzzing)]
+pub use market::actor::fuzz_answer;
+pub use market::{
+    Answer, Assignment, Ballot, Ballots, Belief, Briefing, Campaign, Category, Coins, Dismissal,
+    Draft, Effort, Equilibrium, Error, Estimate, Holding, HostedReplication, Information, Label,
+    LabelSource, Learner, Mechanism, Needs, Offer, Optimum, PaymentRule, PeerStatistics, Phase,
+    Policy, Posting, Reasoning, Registry, Result, Ring, RingRound, Round, RoundReports,
+    SampleRound, Scenario, Screen, Settlement, Suspect, Task, TaskId, Vote, WorkerEstimate,
+    WorkerMatches, fail,
 };
-pub use learner::{Belief, Campaign, Learner, Posting, WorkerEstimate};
-pub use mechanism::{Assignment, LabelSource, Mechanism, Settlement, TaskId};
 pub use output::{Column, KeptResults};
-pub use policy::{Briefing, Holding, Information, Policy, Reasoning, Ring, RingRound};
 pub use runner::Runner;
-pub use scenario::{Draft, Registry, Scenario};
-pub use theory::{Equilibrium, Optimum};
 pub use tokio_util::sync::CancellationToken;
 
 /// Compiles the Rust in the manual.

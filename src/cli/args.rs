@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, value_parser};
+use experiments::{Coalition, Placement, StressTest};
+use market::policy::Information;
+use market::scenario::{parse_value, whole};
 
 use super::Context;
 use super::console::{note, print_results, with_progress};
-use crate::experiment::{Coalition, Placement, StressTest};
 use crate::output::{Description, Experiment};
-use crate::policy::Information;
-use crate::scenario::{parse_value, whole};
 use crate::{Draft, Result, Runner, Scenario};
 
 /// As `f64`'s own parser, with an error that names the cure.

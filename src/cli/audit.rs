@@ -3,10 +3,10 @@
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
+use audit::{OPTIONS, Takes};
 use clap::{Arg, ArgAction, ArgMatches, Command};
 
 use super::args::{OutArgs, ThreadArgs};
-use crate::audit::{OPTIONS, Takes};
 use crate::runner::AuditExperiment;
 use crate::{Audit, Error, Result, Runner};
 

@@ -5,12 +5,12 @@ use std::io::{self, BufWriter, ErrorKind, IsTerminal, StdoutLock, Write};
 use std::path::Path;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use market::error::IoContext;
+use market::text::printable;
 use serde::Serialize;
 use tracing_subscriber::EnvFilter;
 
-use crate::error::IoContext;
 use crate::output::{REPORT, SUMMARY, write_json};
-use crate::text::printable;
 use crate::{Error, Result, Runner};
 
 pub(super) const STANDARD_OUTPUT: &str = "standard output";

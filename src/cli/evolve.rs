@@ -1,9 +1,10 @@
 //! `peerprice evolve`.
 
+use experiments::{Evolution, EvolutionPlan};
+
 use super::Context;
 use super::args::{PlayArgs, ScenarioArgs, parse_count, parse_number};
 use crate::Result;
-use crate::experiment::{Evolution, EvolutionPlan};
 use crate::output::evolve::EvolveExperiment;
 
 #[derive(clap::Args)]

@@ -1,9 +1,9 @@
 //! `peerprice example`.
 
+use market::scenario::Example;
 use serde_json::json;
 
 use super::console::{print, print_json};
-use crate::scenario::Example;
 use crate::{Result, output};
 
 #[derive(clap::Args)]

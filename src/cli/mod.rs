@@ -21,10 +21,10 @@ use std::process::ExitCode;
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, Parser, Subcommand};
+use market::scenario::json_schema;
 use tokio_util::sync::CancellationToken;
 
 use self::console::{is_closed_pipe, note, print};
-use crate::scenario::json_schema;
 use crate::{Error, Registry, Result, Runner};
 
 /// Simulate and stress-test markets in which a requester pays for agreement and learns the bonus.

@@ -1,13 +1,14 @@
 //! `peerprice stress`.
 
+use experiments::StressTest;
+use market::text::shell_words;
+
 use super::Context;
 use super::args::{DeviationArgs, PlayArgs, ScenarioArgs};
 use super::console::{print_results, with_progress};
 use crate::Result;
-use crate::experiment::StressTest;
 use crate::output::Experiment;
 use crate::output::stress::StressExperiment;
-use crate::text::shell_words;
 
 #[derive(clap::Args)]
 pub(super) struct StressArgs {

@@ -4,15 +4,15 @@ use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
 use clap::ArgGroup;
+use experiments::{Condition, TracePlan};
+use market::error::IoContext;
+use market::text::{shorten, suggest};
 
 use super::Context;
 use super::args::{ProgramArgs, ScenarioArgs, ThreadArgs, parse_count};
 use super::console::{STANDARD_OUTPUT, note, print, print_json, print_results, standard_output};
-use crate::error::IoContext;
-use crate::experiment::{Condition, TracePlan};
 use crate::output::Experiment;
 use crate::output::trace::{TraceExperiment, TraceTable};
-use crate::text::{shorten, suggest};
 use crate::{Agent, Error, Result, Runner, Scenario};
 
 #[derive(clap::Args)]

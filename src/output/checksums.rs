@@ -8,9 +8,10 @@ use std::fs::{self, File};
 use std::io::{BufRead, BufReader, Write};
 use std::path::{Component, Path};
 
+use market::error::IoContext;
+
 use super::whole_file::write_whole;
 use crate::Result;
-use crate::error::IoContext;
 
 pub(super) const LIST: &str = ".peerprice-checksums";
 

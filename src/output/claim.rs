@@ -10,14 +10,15 @@ use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::Duration;
 
+use audit::Platform;
+use market::error::IoContext;
+
 use super::paths::{
     FIGURES, IDENTITY, JOURNAL, LOCK, REPLACEMENT, REPORT, SCENARIO, SUMMARY, is_same_file, remove,
     remove_folder,
 };
 use super::whole_file::{PARTIAL, sync_folder, write_whole};
 use super::{Command, Description, Identity, checksums, earlier, write_json};
-use crate::audit::Platform;
-use crate::error::IoContext;
 use crate::{Error, Result};
 
 /// What an experiment may do with the contents of its folder.

@@ -2,14 +2,15 @@
 
 use std::fmt::Write;
 
+use market::error::IoContext;
+use market::estimate::Estimate;
+use market::game::LabelName;
+
 use super::column::{ColumnBuilder, Datum};
 use super::kept::Keeper;
 use super::partial_file::PartialFile;
 use super::result_file::ResultFile;
 use crate::Result;
-use crate::error::IoContext;
-use crate::estimate::Estimate;
-use crate::game::LabelName;
 
 pub(super) trait Cell {
     /// Writes it as a CSV file shows it.
@@ -152,7 +153,7 @@ impl Cell for &toml::Value {
         match self {
             toml::Value::Integer(number) => number.write(field),
             toml::Value::Float(number) => number.write(field),
-            other => crate::scenario::brief(other).write(field),
+            other => market::scenario::brief(other).write(field),
         }
     }
 
@@ -161,7 +162,7 @@ impl Cell for &toml::Value {
             toml::Value::Integer(number) => number.datum(),
             toml::Value::Float(number) => number.datum(),
             toml::Value::Boolean(flag) => flag.datum(),
-            other => crate::scenario::brief(other).datum(),
+            other => market::scenario::brief(other).datum(),
         }
     }
 }
@@ -254,10 +255,10 @@ pub(super) fn estimate_cells(estimate: Option<Estimate>) -> [Option<f64>; 3] {
 
 #[cfg(test)]
 mod tests {
+    use market::game::Coins;
     use rand::RngCore;
 
     use super::*;
-    use crate::game::Coins;
 
     #[test]
     fn a_number_is_written_as_display_writes_it() {

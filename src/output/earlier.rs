@@ -6,12 +6,13 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use experiments::Sweep;
+use market::error::IoContext;
+
 use super::identity::RESULTS_REVISION;
 use super::paths::{FIGURES, IDENTITY, REPLACEMENT};
 use super::{Identity, checksums};
 use crate::Result;
-use crate::error::IoContext;
-use crate::experiment::Sweep;
 
 /// A file of payments that `audit` no longer writes, and must not leave beside its own.
 pub(super) const MECHANICAL_TURK_PAY: &str = "bonuses-mturk.csv";
@@ -66,7 +67,7 @@ pub(super) fn figures_in(folder: &Path) -> Vec<String> {
 
 /// What to say of a merge of an earlier version's shards.
 pub(crate) fn warnings(shards: &Identity, sweep: &Sweep) -> Vec<String> {
-    let is_wiped = |(index, inner): (usize, &crate::experiment::Axis)| {
+    let is_wiped = |(index, inner): (usize, &experiments::Axis)| {
         sweep.axes[index + 1..]
             .iter()
             .any(|outer| inner.key.starts_with(&format!("{}.", outer.key)))

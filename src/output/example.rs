@@ -1,7 +1,8 @@
 //! What `peerprice example` prints.
 
+use market::scenario::Example;
+
 use super::table::Table;
-use crate::scenario::Example;
 
 pub(crate) fn printout() -> String {
     let rows = Example::ALL.iter().map(|example| [example.name().to_owned(), example.about()]);

@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use experiments::{Engine, Options};
+use market::actor::Watch;
+
 use super::{Description, Folder, SUMMARY};
-use crate::actor::Watch;
-use crate::experiment::{Engine, Options};
 use crate::{Result, Scenario};
 
 /// A command with all its settings, ready for `Runner::conduct`.

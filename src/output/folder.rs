@@ -3,6 +3,8 @@
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf, absolute};
 
+use experiments::Journal;
+use market::error::IoContext;
 use serde::Serialize;
 
 use super::claim::{Claim, file_names};
@@ -12,8 +14,6 @@ use super::paths::{FIGURES, IDENTITY, JOURNAL, LOCK, REPLACEMENT, SCENARIO, SUMM
 use super::result_file::ResultFile;
 use super::{Command, write_json};
 use crate::Result;
-use crate::error::IoContext;
-use crate::experiment::Journal;
 
 #[derive(Debug)]
 pub(crate) struct Folder {

@@ -5,14 +5,14 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use experiments::{Shard, StressPlan};
+use market::policy::PolicySpec;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::Command;
 use super::paths::IDENTITY;
 use crate::Scenario;
-use crate::experiment::{Shard, StressPlan};
-use crate::policy::PolicySpec;
 
 /// Rises with each release that changes a seed's numbers, so that old and new never mix.
 pub(super) const RESULTS_REVISION: u32 = 5;

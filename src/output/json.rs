@@ -2,9 +2,8 @@
 
 use std::io::{self, Write};
 
+use market::scenario::FORMAT;
 use serde::Serialize;
-
-use crate::scenario::FORMAT;
 
 pub(super) const VERSION: &str = env!("CARGO_PKG_VERSION");
 

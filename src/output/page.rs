@@ -1,5 +1,6 @@
 //! What every report has: its main numbers, findings, figures, tables and notes.
 
+use market::text::{counted, shorten};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use crate::Result;
@@ -9,7 +10,6 @@ use crate::output::paths::FIGURES;
 use crate::output::table::Table;
 use crate::output::words::number;
 use crate::output::{Folder, REPORT};
-use crate::text::{counted, shorten};
 
 const MAX_TABLE_ROWS: usize = 300;
 const MAX_SOURCE_CHARACTERS: usize = 100_000;

@@ -3,12 +3,12 @@
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use market::error::IoContext;
 use tempfile::NamedTempFile;
 
 use super::checksums;
 use super::whole_file::{begin, persist};
 use crate::Result;
-use crate::error::IoContext;
 
 /// A result, whose checksum is recorded in its folder when it takes its name.
 pub(crate) struct PartialFile {

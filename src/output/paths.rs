@@ -4,8 +4,9 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
+use market::error::IoContext;
+
 use crate::Result;
-use crate::error::IoContext;
 
 /// Written last, so a folder that has it is complete.
 pub(crate) const SUMMARY: &str = "summary.json";

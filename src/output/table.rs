@@ -3,8 +3,7 @@
 use std::fmt;
 
 use comfy_table::{CellAlignment, presets};
-
-use crate::text::printable;
+use market::text::printable;
 
 pub(super) struct Table {
     pub header: Vec<String>,

@@ -4,10 +4,10 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind};
 use std::path::Path;
 
+use market::error::IoContext;
 use tempfile::NamedTempFile;
 
 use crate::Result;
-use crate::error::IoContext;
 
 pub(super) const PARTIAL: &str = ".partial";
 

@@ -3,17 +3,24 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use audit::{Analysis, Audit, AuditSummary};
+use experiments::{Engine, Options};
 use serde_json::json;
 
 use super::Runner;
 use crate::Result;
-use crate::audit::{Analysis, Audit, AuditSummary};
-use crate::experiment::{Engine, Options};
 use crate::output::audit::{printout, write_files};
 use crate::output::{Command, Description, Experiment, Fingerprint, Folder, Requirements};
 
 impl Runner {
     /// Reads real answers, scores the workers and fits a crowd, as `peerprice audit` does.
+    ///
+    /// ```
+    /// # use peerprice::{Audit, Runner};
+    /// let answers = "task,worker,label\n1,ann,yes\n1,bo,yes\n2,ann,no\n2,bo,yes\n";
+    /// assert_eq!(Runner::new().audit(&Audit::of_bytes(answers))?.match_rate, 0.5);
+    /// # Ok::<(), peerprice::Error>(())
+    /// ```
     pub fn audit(&self, audit: &Audit) -> Result<AuditSummary> {
         let mut experiment = AuditExperiment::new(audit)?;
         self.conduct(&mut experiment)?;

@@ -3,11 +3,12 @@
 use std::ops::RangeBounds;
 use std::path::Path;
 
-use super::Runner;
-use crate::experiment::{
+use experiments::{
     Agent, Comparison, ComparisonSummary, Evolution, EvolutionPlan, EvolutionSummary, PointSummary,
     RunSummary, Shard, Solution, StressSummary, StressTest, Sweep, Trace, TracePlan, TraceSummary,
 };
+
+use super::Runner;
 use crate::output::compare::CompareExperiment;
 use crate::output::evolve::EvolveExperiment;
 use crate::output::run::{LabelsFile, RunExperiment};
@@ -41,6 +42,15 @@ impl Runner {
     }
 
     /// Puts payment rules side by side, each at its own best bonus, as `peerprice compare` does.
+    ///
+    /// ```
+    /// # use peerprice::{Comparison, Draft, Runner};
+    /// let scenario = Draft::example("grading")?.set("rounds=100")?.resolve()?;
+    /// let comparison = Comparison::default().rule("dg13")?.scheme("shifted")?.candidates(0);
+    /// let summary = Runner::new().compare(&scenario, &comparison)?;
+    /// assert_eq!(summary.rules[0].negative_pay_rate, 0.0);
+    /// # Ok::<(), peerprice::Error>(())
+    /// ```
     pub fn compare(
         &self,
         scenario: &Scenario,
@@ -50,11 +60,30 @@ impl Runner {
     }
 
     /// Lets workers copy whoever earns more, as `peerprice evolve` does.
+    ///
+    /// ```
+    /// # use peerprice::{Draft, Evolution, Runner};
+    /// let scenario = Draft::example("tipping")?.set("replications=2")?.resolve()?;
+    /// let summary = Runner::new().evolve(&scenario, &Evolution::default().generations(10))?;
+    /// let askers_against_the_diligent = summary.closed_forms.tipping_share[1][0].unwrap();
+    /// assert!((askers_against_the_diligent - 1.0 / 34.0).abs() < 1e-6);
+    /// # Ok::<(), peerprice::Error>(())
+    /// ```
     pub fn evolve(&self, scenario: &Scenario, evolution: &Evolution) -> Result<EvolutionSummary> {
         self.conduct(&mut EvolveExperiment(EvolutionPlan::new(scenario, evolution, 0)?))
     }
 
     /// Plays every point, as `peerprice sweep` does, and then shows each to `visit`, in order.
+    ///
+    /// ```
+    /// # use peerprice::{Draft, Runner, Sweep};
+    /// let draft = Draft::example("paper")?.set("rounds=100")?;
+    /// let sweep = Sweep::new(draft)?.vary("tasks.prior=0.5..0.7:0.1")?;
+    /// let mut points = 0;
+    /// Runner::new().sweep(&sweep, |_point| points += 1)?;
+    /// assert_eq!(points, 3);
+    /// # Ok::<(), peerprice::Error>(())
+    /// ```
     pub fn sweep(&self, sweep: &Sweep, mut visit: impl FnMut(&PointSummary)) -> Result<()> {
         let sweep = &CheckedSweep::to_play(sweep, &self.options)?;
         self.conduct(&mut SweepExperiment { sweep, shard: Shard::WHOLE, visit: &mut visit })?;

@@ -1,9 +1,10 @@
 //! The one way in which a command claims its folder, resumes from the journal, and finishes.
 
+use experiments::{Engine, Journal};
+use market::text::counted;
+
 use super::Runner;
-use crate::experiment::{Engine, Journal};
 use crate::output::{Claim, Description, Experiment, Folder, Identity, Licence, SUMMARY};
-use crate::text::counted;
 use crate::{Error, Result};
 
 impl Runner {

@@ -4,14 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use experiments::{Engine, Entry, Grid, Journal, Options, PointSummary, Shard, Sweep};
+use market::text::{counted, shell_words};
+
 use super::Runner;
-use crate::experiment::{Engine, Entry, Grid, Journal, Options, PointSummary, Shard, Sweep};
 use crate::output::sweep::{CheckedSweep, SweepExperiment, SweepText};
 use crate::output::{
     Command, Description, Experiment, Folder, Identity, JOURNAL, Requirements, SCENARIO, earlier,
     is_same_file,
 };
-use crate::text::{counted, shell_words};
 use crate::{Draft, Error, Registry, Result};
 
 const MAX_FAULTS_LISTED: usize = 20;

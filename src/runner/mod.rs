@@ -9,11 +9,11 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use experiments::{Listener, Options, Progress, with_this_subscriber};
+use market::error::IoContext;
 use tokio_util::sync::CancellationToken;
 
 pub(crate) use self::audit::AuditExperiment;
-use crate::error::IoContext;
-use crate::experiment::{Listener, Options, Progress, with_this_subscriber};
 use crate::output::{Keeper, KeptResults};
 use crate::{Error, Result};
 

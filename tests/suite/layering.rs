@@ -1,40 +1,13 @@
-//! Imports run one way: between the layers, and between the files of one folder.
+//! Imports run one way between the files of one folder. The compiler sees to it between crates.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use crate::support::{ROOT, files_under};
 
-/// Each module may use those before it.
-const LAYERS: [&str; 23] = [
-    "error",
-    "sort",
-    "text",
-    "key",
-    "estimate",
-    "machine",
-    "game",
-    "aggregate",
-    "rule",
-    "scheme",
-    "theory",
-    "policy",
-    "learner",
-    "defence",
-    "mechanism",
-    "nature",
-    "actor",
-    "scenario",
-    "experiment",
-    "audit",
-    "output",
-    "runner",
-    "cli",
-];
-
 /// The folders whose files still import each other.
 const WITH_CIRCLES: &[&str] =
-    &["actor", "audit", "audit/read", "game", "game/scoring", "mechanism", "scenario"];
+    &["", "actor", "read", "game", "game/scoring", "mechanism", "scenario"];
 
 /// A module's path below the crate, or the words of an import.
 type Names = Vec<String>;
@@ -96,8 +69,8 @@ impl Crate {
         Self(files.into_iter().map(|(file, source)| (module(&file), paths_in(&source))).collect())
     }
 
-    fn read() -> Self {
-        let sources = Path::new(ROOT).join("src");
+    fn read(package: &str) -> Self {
+        let sources = Path::new(ROOT).join(package).join("src");
         let files = files_under(&sources).into_iter().filter_map(|file| {
             let name = file.strip_prefix(&sources).unwrap().to_str().unwrap().to_owned();
             (name.ends_with(".rs") && name != "main.rs")
@@ -137,13 +110,6 @@ impl Crate {
         uses
     }
 
-    fn uses_of_later_layers(&self) -> Vec<String> {
-        let layer = |module: &Names| LAYERS.iter().position(|layer| *layer == module[0]).unwrap();
-        let uses = self.uses_among_siblings().into_iter();
-        let upward = uses.filter(|(user, used)| layer(user) < layer(used));
-        upward.map(|(user, used)| format!("{} uses {}", user[0], used[0])).collect()
-    }
-
     fn folders_with_circles(&self) -> BTreeSet<String> {
         let mut uses = self.uses_among_siblings();
         // A module that uses no other is in no circle. Whatever outlasts this leads into one.
@@ -159,15 +125,12 @@ impl Crate {
 }
 
 #[test]
-fn no_module_uses_a_later_one() {
-    assert_eq!(Crate::read().uses_of_later_layers(), [""; 0]);
-}
-
-#[test]
-fn only_the_listed_folders_have_import_circles() {
-    let mut found = Crate::read().folders_with_circles();
-    found.retain(|folder| !WITH_CIRCLES.contains(&folder.as_str()));
-    assert_eq!(found, BTreeSet::new());
+fn no_files_import_each_other() {
+    for package in [".", "crates/market", "crates/experiments", "crates/audit", "python"] {
+        let mut found = Crate::read(package).folders_with_circles();
+        found.retain(|folder| !WITH_CIRCLES.contains(&folder.as_str()));
+        assert_eq!(found, BTreeSet::new(), "{package}");
+    }
 }
 
 /// The canary.
@@ -178,14 +141,10 @@ fn an_import_is_noticed_after_a_test_in_a_list_and_through_a_re_export() {
         ("runner/mod.rs", "pub use self::one::Runner;\npub use two::Two;"),
         ("runner/one.rs", "use super::Two;"),
         ("runner/two.rs", "fn two() -> crate::Runner {}"),
-        ("error.rs", "#[cfg(test)]\nmod tests {\n}\nuse crate::{text::{a, b as c}, Runner};"),
-        ("text.rs", "// Not crate::Runner.\n#[cfg(test)]\nmod tests {\n    use crate::key;\n}"),
-        ("key.rs", ""),
+        ("text/a.rs", "#[cfg(test)]\nmod tests {\n}\nuse crate::{text::{b, c as d}};"),
+        ("text/b.rs", "use super::a;"),
+        ("text/mod.rs", "// Not crate::Runner."),
     ];
     let sample = Crate::of(files.map(|(name, source)| (name.into(), source.into())));
-    assert_eq!(
-        sample.uses_of_later_layers(),
-        ["error uses runner", "error uses text", "text uses key"]
-    );
-    assert_eq!(Vec::from_iter(sample.folders_with_circles()), ["runner"]);
+    assert_eq!(Vec::from_iter(sample.folders_with_circles()), ["runner", "text"]);
 }

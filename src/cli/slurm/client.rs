@@ -6,7 +6,8 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use crate::error::IoContext;
+use market::error::IoContext;
+
 use crate::{Error, Result};
 
 /// Variables that would filter the queue, redirect a command, or give a job its parent's limits.

@@ -15,6 +15,8 @@ use std::time::{Duration, Instant};
 use std::{io, thread};
 
 use clap::value_parser;
+use market::error::IoContext;
+use market::text::counted;
 use serde::Serialize;
 
 use self::record::{FolderJob, LOGS, Role, Submissions};
@@ -22,10 +24,8 @@ use self::site::{Site, check_folder_is_stable};
 use super::Context;
 use super::args::OutArgs;
 use super::console::{note, print, print_json, print_results};
-use crate::error::IoContext;
 use crate::output::sweep::CheckedSweep;
 use crate::output::{Identity, SUMMARY};
-use crate::text::counted;
 use crate::{Error, Result, Runner, Shard};
 
 const DEFAULT_TASKS: u32 = 100;

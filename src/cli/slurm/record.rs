@@ -5,10 +5,10 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
+use market::error::IoContext;
 use serde::{Deserialize, Serialize};
 
 use super::client::Job;
-use crate::error::IoContext;
 use crate::output::{Identity, is_same_file, write_json, write_whole};
 use crate::{Error, Result, Shard};
 

@@ -5,15 +5,16 @@ use std::fs::{self, File, TryLockError};
 use std::io::Write;
 use std::path::{Path, PathBuf, absolute};
 
+use market::error::IoContext;
+use market::text::{counted, shell_words};
+
 use super::Request;
 use super::client::{self, Client};
 use super::options::SbatchOptions;
 use super::record::{FolderJob, LOGS, RECORD, Role, Submissions, SweepKey};
 use crate::cli::console::note;
-use crate::error::IoContext;
 use crate::output::sweep::CheckedSweep;
 use crate::output::{Identity, JOURNAL, SCENARIO, write_whole};
-use crate::text::{counted, shell_words};
 use crate::{Error, Result, Shard};
 
 pub(super) struct Site<'a> {

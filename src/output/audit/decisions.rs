@@ -1,8 +1,9 @@
 //! What to do after an audit: pay, workers, labels per task and the next bonus.
 
-use crate::audit::{AuditSummary, LabelsNeeded, Platform, PlatformSheet};
+use audit::{AuditSummary, LabelsNeeded, Platform, PlatformSheet};
+use market::text::{counted, grouped, shorten};
+
 use crate::output::words::{estimate, number, percent};
-use crate::text::{counted, grouped, shorten};
 
 const MAX_WORKERS_NAMED: usize = 8;
 

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
+use audit::{Analysis, AuditSummary, Payment, Payout, Platform, leaders, votes_for};
 use serde_json::{Value, json};
 
 use super::report::audit_page;
 use crate::Result;
-use crate::audit::{Analysis, AuditSummary, Payment, Payout, Platform, leaders, votes_for};
 use crate::output::csv_writer::{Cents, CsvWriter, LabelCell};
 use crate::output::{Folder, SCENARIO, SUMMARY};
 

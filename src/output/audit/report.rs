@@ -1,18 +1,19 @@
 //! An audit's report.
 
+use audit::{
+    AuditSummary, BonusResponse, MIN_GOLD_ANSWERS, Reading, Signal, VotePoint, WorkerAudit,
+};
+use market::sort::SortShort;
+use market::text::{counted, grouped, quoted_list, shorten};
+
 use super::decisions::{decisions, money};
 use super::tables::findings;
 use super::words::{agreement, score_name, size, ties};
-use crate::audit::{
-    AuditSummary, BonusResponse, MIN_GOLD_ANSWERS, Reading, Signal, VotePoint, WorkerAudit,
-};
 use crate::output::figure::chart::{Chart, Stroke, exact};
 use crate::output::figure::scale::Spacing;
 use crate::output::page::{Figure, Page};
 use crate::output::table::Table;
 use crate::output::words::{estimate, maybe, number, percent};
-use crate::sort::SortShort;
-use crate::text::{counted, grouped, quoted_list, shorten};
 
 const MAX_WORKERS_DRAWN: usize = 1_500;
 const MAX_WORKERS_LISTED: usize = 50;

@@ -1,10 +1,11 @@
 //! An audit's tables.
 
-use crate::audit::{AuditSummary, LabelQuality, RealAndSimulated};
+use audit::{AuditSummary, LabelQuality, RealAndSimulated};
+use market::sort::SortShort;
+use market::text::{counted, shorten};
+
 use crate::output::table::Table;
 use crate::output::words::{maybe, number, percent};
-use crate::sort::SortShort;
-use crate::text::{counted, shorten};
 
 pub(super) const MAX_LABELS_NAMED: usize = 12;
 

@@ -1,11 +1,12 @@
 //! An audit's findings in words and tables, for the terminal and the report alike.
 
+use audit::{AuditSummary, Reading};
+use market::sort::SortShort;
+use market::text::{counted, grouped, quoted_list, shorten};
+
 use super::decisions::decisions;
 use super::tables::{MAX_LABELS_NAMED, findings};
-use crate::audit::{AuditSummary, Reading};
 use crate::output::words::{estimate, maybe, percent};
-use crate::sort::SortShort;
-use crate::text::{counted, grouped, quoted_list, shorten};
 
 /// The layout, the columns of each role, and the columns that were left out.
 fn reading(reading: &Reading) -> Vec<String> {

@@ -1,7 +1,8 @@
 //! The result files of a comparison of payment rules.
 
+use experiments::ComparisonSummary;
+
 use super::report::comparison_page;
-use crate::experiment::ComparisonSummary;
 use crate::output::csv_writer::CsvWriter;
 use crate::output::{Folder, SUMMARY};
 use crate::{Result, Scenario};

@@ -6,8 +6,9 @@ mod report;
 mod story;
 mod words;
 
+use experiments::{Comparison, ComparisonPlan, ComparisonSummary, Engine, Options};
+
 use super::{Command, Description, Experiment, Fingerprint, Folder, Requirements};
-use crate::experiment::{Comparison, ComparisonPlan, ComparisonSummary, Engine, Options};
 use crate::{Result, Scenario};
 
 pub(crate) struct CompareExperiment<'a> {

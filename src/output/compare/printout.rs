@@ -1,14 +1,14 @@
 //! A comparison of payment rules in words and tables, for the terminal and the report.
 
+use experiments::{Collusion, ComparisonSummary, RuleSummary, SkippedRule};
 use indexmap::IndexMap;
+use market::text::{counted, shorten};
 
 use super::story::comparison_story;
 use super::words::{gain_with_interval, row_names};
 use crate::Scenario;
-use crate::experiment::{Collusion, ComparisonSummary, RuleSummary, SkippedRule};
 use crate::output::table::Table;
 use crate::output::words::{maybe, number, percent, policy};
-use crate::text::{counted, shorten};
 
 pub(super) fn printout(scenario: &Scenario, summary: &ComparisonSummary) -> String {
     let are_all_at_best = summary.rules.iter().all(|rule| rule.optimum.is_some());

@@ -1,13 +1,13 @@
 //! The report of a comparison of payment rules.
 
+use experiments::{Collusion, ComparisonSummary, RuleSummary};
 use indexmap::IndexSet;
+use market::estimate::Estimate;
 
 use super::printout::{collusion_gain, comparison_notes, rule_table};
 use super::story::comparison_story;
 use super::words::{by_scheme, row_name};
 use crate::Scenario;
-use crate::estimate::Estimate;
-use crate::experiment::{Collusion, ComparisonSummary, RuleSummary};
 use crate::output::figure::canvas::{Drawing, Legend};
 use crate::output::figure::chart::{self, Chart};
 use crate::output::figure::forest::{ForestRow, forest_panel};

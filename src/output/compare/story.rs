@@ -1,7 +1,8 @@
 //! What a comparison of payment rules found, in sentences.
 
+use experiments::{ComparisonSummary, Ranking, RuleSummary};
+
 use super::words::{by_scheme, gain_with_interval, row_name, row_names};
-use crate::experiment::{ComparisonSummary, Ranking, RuleSummary};
 use crate::output::words::{number, percent, policy};
 
 pub(super) fn comparison_story(summary: &ComparisonSummary) -> Vec<String> {

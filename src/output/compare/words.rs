@@ -1,6 +1,7 @@
 //! How the rows and the gains of a comparison are written.
 
-use crate::experiment::{ComparisonSummary, RuleSummary};
+use experiments::{ComparisonSummary, RuleSummary};
+
 use crate::output::words::{number, policy};
 
 pub(super) fn by_scheme(summary: &ComparisonSummary) -> impl Iterator<Item = &[RuleSummary]> {

@@ -2,11 +2,11 @@
 
 use std::iter::zip;
 
+use experiments::{Engine, EvolutionPlan, EvolutionResults, EvolutionSummary, METRICS};
 use toml::Value;
 
 use super::report::evolve_page;
 use crate::Result;
-use crate::experiment::{Engine, EvolutionPlan, EvolutionResults, EvolutionSummary, METRICS};
 use crate::output::csv_writer::{CsvWriter, estimate_cells, estimate_columns};
 use crate::output::{Folder, SUMMARY};
 

@@ -1,10 +1,10 @@
 //! Who invades whom: a row for each invader, and a column for each resident.
 
+use experiments::EvolutionSummary;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::words::growth;
-use crate::experiment::EvolutionSummary;
 use crate::output::figure::canvas::{
     self, CHARACTER_WIDTH, COLOURS, Drawing, GREY, Legend, WIDTH, anchored, label, label_by_ends,
 };

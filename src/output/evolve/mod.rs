@@ -7,9 +7,10 @@ mod report;
 mod simplex;
 mod words;
 
+use experiments::{Engine, EvolutionPlan, EvolutionSummary, Options};
+
 use super::{Command, Description, Experiment, Folder, Requirements};
 use crate::Result;
-use crate::experiment::{Engine, EvolutionPlan, EvolutionSummary, Options};
 
 pub(crate) struct EvolveExperiment<'a>(pub EvolutionPlan<'a>);
 

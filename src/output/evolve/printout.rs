@@ -1,8 +1,9 @@
 //! What `peerprice evolve` prints.
 
+use experiments::EvolutionSummary;
+
 use super::words::{basis, notes, settings, story, tables};
 use crate::Scenario;
-use crate::experiment::EvolutionSummary;
 use crate::output::words::heading;
 
 /// The result files have the rest.

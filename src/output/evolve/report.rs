@@ -1,16 +1,17 @@
 //! The report of an evolution.
 
+use experiments::{EvolutionResults, EvolutionSummary};
+use market::sort::SortShort;
+use market::text::{counted, shorten};
+
 use super::invasion_matrix::invasion_matrix;
 use super::simplex::simplex;
 use super::words::{basis, leader, settings, story, tables};
 use crate::Scenario;
-use crate::experiment::{EvolutionResults, EvolutionSummary};
 use crate::output::figure::canvas::COLOURS;
 use crate::output::figure::chart::{Chart, Stroke, exact};
 use crate::output::page::{Figure, Page};
 use crate::output::words::{number, percent};
-use crate::sort::SortShort;
-use crate::text::{counted, shorten};
 
 const SHARE: &str = "share of the crowd";
 

@@ -1,9 +1,9 @@
 //! Every mix of three strategies as a triangle, with the flow of the replicator dynamics.
 
+use experiments::{EvolutionResults, FlowArrow};
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use crate::experiment::{EvolutionResults, FlowArrow};
 use crate::output::figure::canvas::{
     self, Area, COLOURS, Drawing, Drawn, GREY, Legend, anchored, label,
 };

@@ -2,11 +2,12 @@
 
 use std::iter::zip;
 
-use crate::estimate::Estimate;
-use crate::experiment::{ClosedForms, Evolution, EvolutionSummary, StablePoint};
+use experiments::{ClosedForms, Evolution, EvolutionSummary, StablePoint};
+use market::estimate::Estimate;
+use market::text::{counted, grouped, shorten};
+
 use crate::output::table::Table;
 use crate::output::words::{maybe, number, percent};
-use crate::text::{counted, grouped, shorten};
 
 pub(super) fn settings(summary: &EvolutionSummary) -> String {
     let Evolution { generations, selection, revision, mutation } = summary.evolution;

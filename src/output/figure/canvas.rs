@@ -1,5 +1,6 @@
 //! What all figures share: their size, their type, their colours and their legend.
 
+use market::text::{printable, shorten};
 use maud::{PreEscaped, html};
 use plotters::coord::Shift;
 use plotters::prelude::*;
@@ -7,7 +8,6 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::data::{FigureData, with_column};
 use super::marks::{Marks, Style};
-use crate::text::{printable, shorten};
 
 /// Narrow enough for the type to be legible on a phone, or in one column of a paper.
 pub(in crate::output) const WIDTH: u32 = 440;

@@ -1,12 +1,12 @@
 //! Lines, bands and dots on two axes.
 
+use market::estimate::Estimate;
 use plotters::prelude::*;
 
 use super::canvas::{self, COLOURS, Drawing, GREY, GRID, Legend, font, label, text_width};
 use super::data::{FigureData, INTERVAL, with_interval};
 use super::marks::{DASHED, DASHES, Marker, Marks, Pixel, Style};
 use super::scale::{Scale, Spacing, common_value};
-use crate::estimate::Estimate;
 use crate::output::csv_writer::LabelCell;
 
 const HEIGHT: u32 = 290;

@@ -1,6 +1,7 @@
 //! The numbers that a figure shows, for the CSV file beside it.
 
-use crate::estimate::Estimate;
+use market::estimate::Estimate;
+
 use crate::output::csv_writer::Cell;
 
 pub(in crate::output) struct FigureData(csv::Writer<Vec<u8>>);

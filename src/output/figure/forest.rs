@@ -1,5 +1,6 @@
 //! A named row for each estimate: a dot, and a bar for its interval.
 
+use market::estimate::Estimate;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
@@ -10,7 +11,6 @@ use super::chart::placer;
 use super::data::{FigureData, INTERVAL, with_interval};
 use super::marks::{Marker, Style};
 use super::scale::{Scale, Spacing, common_value};
-use crate::estimate::Estimate;
 use crate::output::csv_writer::LabelCell;
 
 pub(in crate::output) const MAX_NAME_LENGTH: usize = 28;

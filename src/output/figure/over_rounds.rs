@@ -1,8 +1,9 @@
 //! Charts of a campaign from round to round, in a market that may change.
 
+use experiments::StageSummary;
+
 use super::chart::{Chart, Stroke, exact};
 use crate::Scenario;
-use crate::experiment::StageSummary;
 
 /// An empty chart that marks each change up to `last_round`.
 pub(in crate::output) fn over_rounds(scenario: &Scenario, last_round: u64, y_title: &str) -> Chart {

@@ -1,16 +1,16 @@
 //! What a run's workers earned and did: by cohort, and against the keys in which they differ.
 
+use experiments::{CohortSummary, Individual, Individuals, RunSummary};
 use indexmap::IndexMap;
+use market::estimate::Estimate;
+use market::text::{counted, shorten};
 
 use super::words::means;
 use crate::Scenario;
-use crate::estimate::Estimate;
-use crate::experiment::{CohortSummary, Individual, Individuals, RunSummary};
 use crate::output::figure::canvas::{COLOURS, Legend};
 use crate::output::figure::chart::{Chart, Stroke, exact};
 use crate::output::figure::forest::{ForestRow, forest};
 use crate::output::page::Figure;
-use crate::text::{counted, shorten};
 
 const MAX_COHORTS_DRAWN: usize = 50;
 const MAX_KEYS_DRAWN: usize = 8;

@@ -2,17 +2,18 @@
 
 use std::iter::zip;
 
+use experiments::{BeliefSummary, RunSummary};
+use market::actor::World;
+use market::game::Terms;
+use market::text::grouped;
+use market::theory::Outcome;
+
 use super::words::{last_optimum, means};
 use crate::Scenario;
-use crate::actor::World;
-use crate::experiment::{BeliefSummary, RunSummary};
-use crate::game::Terms;
 use crate::output::figure::canvas::COLOURS;
 use crate::output::figure::chart::{Chart, Stroke, exact};
 use crate::output::page::Figure;
 use crate::output::words::number;
-use crate::text::grouped;
-use crate::theory::Outcome;
 
 const CURVE_STEPS: u32 = 160;
 const MAX_ARMS_DRAWN: usize = 400;

@@ -1,7 +1,8 @@
 //! The requester's estimate of each worker's accuracy, against the truth.
 
+use experiments::{RunRecord, TrueAccuracies};
+
 use crate::Scenario;
-use crate::experiment::{RunRecord, TrueAccuracies};
 use crate::output::figure::chart::{Chart, Stroke, exact};
 use crate::output::page::Figure;
 

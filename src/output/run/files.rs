@@ -1,10 +1,10 @@
 //! The result files of a run.
 
+use experiments::{METRICS, Metrics, Run, RunRecord, RunSummary, TrueAccuracies};
 use indexmap::IndexSet;
+use market::defence::Dismissal;
 
 use super::report::RunReport;
-use crate::defence::Dismissal;
-use crate::experiment::{METRICS, Metrics, Run, RunRecord, RunSummary, TrueAccuracies};
 use crate::output::csv_writer::CsvWriter;
 use crate::output::{Folder, SUMMARY};
 use crate::{Result, Scenario};
@@ -128,7 +128,7 @@ impl<'a> RunTables<'a> {
             self.votes.cell(replication).cell(kind + 1).cells(labels).cell(tasks).end_row()?;
         }
         if let (Some(sheet), Some(screening)) = (&mut self.dropped, &record.screening) {
-            for Dismissal { worker, round, reason } in &screening.dismissals {
+            for Dismissal { worker, round, reason, .. } in &screening.dismissals {
                 let cohort = self.scenario.cohorts()[world.cohort_of(*worker)].name.as_str();
                 sheet
                     .cells([replication, *worker])

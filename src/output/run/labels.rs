@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use experiments::{Options, for_each_answer};
+
 use super::RunExperiment;
-use crate::experiment::{Options, for_each_answer};
 use crate::output::csv_writer::CsvWriter;
 use crate::output::partial_file::PartialFile;
 use crate::output::{Command, Experiment, Folder, checksums, is_same_file};

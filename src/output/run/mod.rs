@@ -12,9 +12,10 @@ mod screening;
 mod votes;
 mod words;
 
+use experiments::{Engine, Options, Run, RunSummary};
+
 pub(crate) use self::labels::LabelsFile;
 use super::{Command, Description, Experiment, Folder, Requirements};
-use crate::experiment::{Engine, Options, Run, RunSummary};
 use crate::{Result, Scenario};
 
 pub(crate) struct RunExperiment<'a>(pub &'a Scenario);

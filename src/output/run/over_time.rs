@@ -1,10 +1,11 @@
 //! A run's bonus and regret from round to round.
 
+use experiments::{Domain, RunRecord, RunSummary};
+use market::estimate::{Estimate, RunningStats};
+use market::game::Phase;
+
 use super::words::means;
 use crate::Scenario;
-use crate::estimate::{Estimate, RunningStats};
-use crate::experiment::{Domain, RunRecord, RunSummary};
-use crate::game::Phase;
 use crate::output::figure::chart::{Stroke, exact};
 use crate::output::figure::over_rounds::{over_rounds, with_best_bonuses};
 use crate::output::page::Figure;

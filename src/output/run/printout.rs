@@ -1,13 +1,14 @@
 //! What `peerprice run` prints, and the tables that its report shares.
 
+use experiments::{CohortSummary, Extremes, RunSummary};
+use market::text::shorten;
+
 use super::words::{
     cohort_notes, distinct_loss, distinct_regret_as_played, last_optimum, run_findings,
 };
 use crate::Scenario;
-use crate::experiment::{CohortSummary, Extremes, RunSummary};
 use crate::output::table::Table;
 use crate::output::words::{heading, interval, maybe, number, percent, span};
-use crate::text::shorten;
 
 pub(super) fn printout(scenario: &Scenario, summary: &RunSummary) -> String {
     let story = [run_findings(scenario, summary), summary.assumptions.clone()].concat().join("\n");

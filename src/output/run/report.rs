@@ -1,5 +1,7 @@
 //! The report of a run.
 
+use experiments::{Individuals, RunRecord, RunSummary};
+
 use super::cohorts::{by_cohort, by_own_key};
 use super::curves::Curves;
 use super::estimates::estimates;
@@ -9,7 +11,6 @@ use super::screening::dismissal_table;
 use super::votes::VoteReport;
 use super::words::{cohort_notes, conclusion, distinct_loss, last_optimum, run_findings};
 use crate::Scenario;
-use crate::experiment::{Individuals, RunRecord, RunSummary};
 use crate::output::page::{Figure, Page};
 use crate::output::words::{best_bonus, number, percent, stage_table};
 

@@ -1,11 +1,12 @@
 //! Whom screening dropped, in words and in a table.
 
+use experiments::{RunSummary, ScreeningSummary};
+use market::defence::Dismissal;
+use market::text::{counted, grouped, shorten};
+
 use crate::Scenario;
-use crate::defence::Dismissal;
-use crate::experiment::{RunSummary, ScreeningSummary};
 use crate::output::table::Table;
 use crate::output::words::number;
-use crate::text::{counted, grouped, shorten};
 
 const MAX_DISMISSALS_LISTED: usize = 200;
 
@@ -46,7 +47,7 @@ pub(super) fn dismissal_table(
     summary: &RunSummary,
 ) -> Option<(&'static str, Table)> {
     let dismissals = &summary.screening.as_ref()?.first_replication;
-    let row = |Dismissal { worker, round, reason }: &Dismissal| {
+    let row = |Dismissal { worker, round, reason, .. }: &Dismissal| {
         let cohort = &scenario.cohorts()[scenario.world().cohort_of(*worker)].name;
         [worker.to_string(), shorten(cohort, 40).into(), grouped(*round), reason.clone()]
     };

@@ -1,15 +1,16 @@
 //! Where a run's votes went wrong: by truth, and by kind of task.
 
+use experiments::{RunRecord, RunSummary};
+use market::estimate::RunningStats;
+use market::text::{counted, shorten};
+
 use crate::Scenario;
-use crate::estimate::RunningStats;
-use crate::experiment::{RunRecord, RunSummary};
 use crate::output::figure::canvas::Legend;
 use crate::output::figure::forest::{ForestRow, forest};
 use crate::output::figure::heat_map::heat_map;
 use crate::output::page::Figure;
 use crate::output::table::Table;
 use crate::output::words::percent;
-use crate::text::{counted, shorten};
 
 pub(super) struct VoteReport {
     /// Tasks by truth and then vote.

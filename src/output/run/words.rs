@@ -1,12 +1,13 @@
 //! A run's findings in words.
 
+use experiments::{BeliefSummary, Extremes, Metrics, RunSummary};
+use market::estimate::Estimate;
+use market::text::counted;
+use market::theory::Optimum;
+
 use super::screening;
 use crate::Scenario;
-use crate::estimate::Estimate;
-use crate::experiment::{BeliefSummary, Extremes, Metrics, RunSummary};
 use crate::output::words::{best_bonus, best_bonuses, number, percent};
-use crate::text::counted;
-use crate::theory::Optimum;
 
 /// The regret as played, unless it reads the same as the regret.
 pub(super) fn distinct_regret_as_played(metrics: &Metrics<Estimate>) -> Option<Estimate> {

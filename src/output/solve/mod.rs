@@ -1,12 +1,13 @@
 //! A scenario's theory, in words and tables.
 
-use crate::experiment::{CohortSolution, Expectation, Solution};
+use experiments::{CohortSolution, Expectation, Solution};
+use market::text::{counted, grouped, shorten};
+use market::theory::Optimum;
+
 use crate::output::table::Table;
 use crate::output::words::{
     best_bonus, best_bonuses, best_response, maybe, number, span, stage_table,
 };
-use crate::text::{counted, grouped, shorten};
-use crate::theory::Optimum;
 
 const MAX_RESPONSES_SHOWN: usize = 20;
 

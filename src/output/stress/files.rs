@@ -1,7 +1,8 @@
 //! The result files of a stress test.
 
+use experiments::{Engine, StressPlan, StressSummary};
+
 use super::report::stress_page;
-use crate::experiment::{Engine, StressPlan, StressSummary};
 use crate::output::csv_writer::CsvWriter;
 use crate::output::{Folder, SUMMARY};
 use crate::{Result, Scenario};

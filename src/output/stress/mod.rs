@@ -5,8 +5,9 @@ mod printout;
 mod report;
 pub(super) mod words;
 
+use experiments::{Engine, Options, StressPlan, StressSummary, StressTest};
+
 use super::{Command, Description, Experiment, Folder, Requirements};
-use crate::experiment::{Engine, Options, StressPlan, StressSummary, StressTest};
 use crate::{Result, Scenario};
 
 pub(crate) struct StressExperiment<'a> {

@@ -1,11 +1,12 @@
 //! What `peerprice stress` prints, and the table that its report shares.
 
+use experiments::StressSummary;
+use market::text::{grouped, shorten};
+
 use super::words::{PolicyNames, deviation_verdict, placement_mark, stress_findings, stress_notes};
 use crate::Scenario;
-use crate::experiment::StressSummary;
 use crate::output::table::Table;
 use crate::output::words::{MAX_POLICY_LENGTH, heading, interval, maybe, number};
-use crate::text::{grouped, shorten};
 
 pub(super) fn printout(scenario: &Scenario, summary: &StressSummary) -> String {
     format!(

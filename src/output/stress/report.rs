@@ -1,19 +1,20 @@
 //! The report of a stress test.
 
+use experiments::{Deviation, StressSummary, Verdict};
+use market::sort::SortShort;
+use market::text::shorten;
+
 use super::printout::deviation_table;
 use super::words::{
     PolicyNames, best_deviation, by_merit, deviation_verdict, deviators, placement_mark,
     stress_findings, stress_notes,
 };
 use crate::Scenario;
-use crate::experiment::{Deviation, StressSummary, Verdict};
 use crate::output::figure::canvas::{COLOURS, GREY, Legend};
 use crate::output::figure::forest::{ForestRow, MAX_NAME_LENGTH, forest_panel};
 use crate::output::figure::marks::{Marker, Style};
 use crate::output::page::{Figure, Page};
 use crate::output::words::{MAX_POLICY_LENGTH, number};
-use crate::sort::SortShort;
-use crate::text::shorten;
 
 const MAX_COHORTS_DRAWN: usize = 50;
 const MAX_ROWS: usize = 60;

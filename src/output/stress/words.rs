@@ -4,14 +4,15 @@ use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 use std::iter::zip;
 
+use experiments::{Deviation, Finding, Found, Placement, StressSummary, Verdict};
+use market::scenario::parse_value;
+use market::sort::SortShort;
+use market::text::{counted, grouped, shell_words, shorten};
+
 use crate::Scenario;
-use crate::experiment::{Deviation, Finding, Found, Placement, StressSummary, Verdict};
 use crate::output::words::{
     MAX_POLICY_LENGTH, best_response_of, estimate, interval, number, policy, policy_in_full,
 };
-use crate::scenario::parse_value;
-use crate::sort::SortShort;
-use crate::text::{counted, grouped, shell_words, shorten};
 
 /// A sentence names at most this many deviations.
 const MAX_NAMED: usize = 4;

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use experiments::{Grid, Options, PointPlan, Shard, Sweep};
+use market::actor::Watch;
+
 use crate::Result;
-use crate::actor::Watch;
-use crate::experiment::{Grid, Options, PointPlan, Shard, Sweep};
 use crate::output::{Command, Description, Fingerprint, Identity};
 
 /// A sweep whose every point can be played.

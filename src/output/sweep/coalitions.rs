@@ -1,12 +1,12 @@
 //! The smallest coalition that profits, in a sweep that varies its size.
 
+use experiments::{Axis, Deviation, Grid};
 use indexmap::IndexMap;
+use market::estimate::Estimate;
+use market::text::{counted, grouped};
 
-use crate::estimate::Estimate;
-use crate::experiment::{Axis, Deviation, Grid};
 use crate::output::stress::words::{Standing, deviators};
 use crate::output::words::{estimate, key_in_words, policy, value_in_words};
-use crate::text::{counted, grouped};
 
 const MAX_SETTINGS_NAMED: usize = 6;
 

@@ -3,16 +3,16 @@
 use std::cell::RefCell;
 use std::io::Write;
 
+use experiments::{
+    COHORT_METRICS, CohortMetrics, Grid, Journal, METRICS, Placement, PointSummary,
+    ReplicationMetrics, Shard,
+};
 use indexmap::set::Slice;
+use market::error::IoContext;
 use serde::ser::{Error as _, SerializeSeq};
 use serde::{Serialize, Serializer};
 
 use super::report::SweepReport;
-use crate::error::IoContext;
-use crate::experiment::{
-    COHORT_METRICS, CohortMetrics, Grid, Journal, METRICS, Placement, PointSummary,
-    ReplicationMetrics, Shard,
-};
 use crate::output::csv_writer::{CsvWriter, estimate_cells, estimate_columns};
 use crate::output::evolve::files::{
     INVASION_COLUMNS, add_invasions, add_strategies, strategy_columns,

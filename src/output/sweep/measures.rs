@@ -1,13 +1,13 @@
 //! What a sweep's report has figures of.
 
+use experiments::{EvolutionSummary, Grid, PointSummary};
 use indexmap::IndexSet;
+use market::estimate::Estimate;
+use market::text::shorten;
 
 use super::coalitions::harm;
-use crate::estimate::Estimate;
-use crate::experiment::{EvolutionSummary, Grid, PointSummary};
 use crate::output::figure::canvas::COLOURS;
 use crate::output::stress::words::best_deviation;
-use crate::text::shorten;
 
 type Read = dyn Fn(&PointSummary) -> Option<Estimate>;
 

@@ -10,12 +10,13 @@ mod turns;
 
 use std::path::Path;
 
+use experiments::{Engine, Options, PointSummary, Shard};
+use market::text::counted;
+
 pub(crate) use self::checked::CheckedSweep;
 pub(crate) use self::printout::SweepText;
 use super::{Description, Experiment, Folder, JOURNAL, Requirements, SUMMARY};
 use crate::Result;
-use crate::experiment::{Engine, Options, PointSummary, Shard};
-use crate::text::counted;
 
 /// A sweep, or one shard of it. Its summary is its printout, since the points go to `visit`.
 pub(crate) struct SweepExperiment<'a> {

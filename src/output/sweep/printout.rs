@@ -2,14 +2,15 @@
 
 use std::fmt;
 
+use experiments::{Deviation, EvolutionSummary, Grid, PointSummary};
+use market::scenario::{brief, whole};
+use market::text::{counted, grouped, shorten};
+
 use super::coalitions::{Coalitions, harm};
 use super::turns::Turns;
-use crate::experiment::{Deviation, EvolutionSummary, Grid, PointSummary};
 use crate::output::stress::words::{Standing, best_deviation, deviation_verdict};
 use crate::output::table::Table;
 use crate::output::words::{key_in_words, maybe, number, percent, policy};
-use crate::scenario::{brief, whole};
-use crate::text::{counted, grouped, shorten};
 
 const MAX_ROWS_PRINTED: usize = 40;
 /// For the report.

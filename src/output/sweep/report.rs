@@ -1,9 +1,13 @@
 //! The report of a sweep: one key runs across, a second gives the lines, and a third the panels.
 
+use experiments::{Axis, Grid, PointSummary};
+use market::estimate::Estimate;
+use market::scenario::real;
+use market::sort::SortShort;
+use market::text::{counted, grouped};
+
 use super::measures::Measure;
 use super::printout::SweepText;
-use crate::estimate::Estimate;
-use crate::experiment::{Axis, Grid, PointSummary};
 use crate::output::figure::canvas::{COLOURS, Drawing, Legend};
 use crate::output::figure::chart::{Chart, Stroke};
 use crate::output::figure::forest::{ForestRow, forest_panel};
@@ -12,9 +16,6 @@ use crate::output::figure::scale::Spacing;
 use crate::output::page::{Figure, Page};
 use crate::output::stress::words::Standing;
 use crate::output::words::{key_in_words, number, value_in_words};
-use crate::scenario::real;
-use crate::sort::SortShort;
-use crate::text::{counted, grouped};
 
 const MAX_ON_A_LINE: usize = 400;
 const MAX_ON_A_SIDE: usize = 50;

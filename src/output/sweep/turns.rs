@@ -1,10 +1,11 @@
 //! Where the verdict turns in a sweep of stress tests.
 
-use crate::experiment::{Deviation, Grid, Verdict};
+use experiments::{Deviation, Grid, Verdict};
+use market::scenario::real;
+use market::text::counted;
+
 use crate::output::stress::words::Standing;
 use crate::output::words::{key_in_words, value_in_words};
-use crate::scenario::real;
-use crate::text::counted;
 
 const MAX_TURNS_NAMED: usize = 6;
 

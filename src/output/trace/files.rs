@@ -1,16 +1,16 @@
 //! The result files of a trace.
 
+use experiments::{Condition, Options, TracePlan, TraceSummary};
+use market::text::shell_words;
 use serde_json::Value;
 
 use super::report::trace_page;
 use super::table::TraceTable;
 use crate::Result;
-use crate::experiment::{Condition, Options, TracePlan, TraceSummary};
 use crate::output::column::Datum;
 use crate::output::csv_writer::{Cell, CsvWriter};
 use crate::output::table::Table;
 use crate::output::{Folder, SUMMARY};
-use crate::text::shell_words;
 
 const MAX_ROWS_IN_REPORT: usize = 300;
 

@@ -6,10 +6,11 @@ mod reasons;
 mod report;
 mod table;
 
+use experiments::{Condition, Engine, Options, TracePlan, TraceSummary};
+
 pub(crate) use self::table::TraceTable;
 use super::{Command, Description, Experiment, Folder, Requirements};
 use crate::Result;
-use crate::experiment::{Condition, Engine, Options, TracePlan, TraceSummary};
 
 pub(crate) struct TraceExperiment<'a> {
     pub plan: &'a TracePlan<'a>,

@@ -1,10 +1,11 @@
 //! A trace's summary in words and tables, for the terminal and the report.
 
-use crate::defence::Dismissal;
-use crate::experiment::{Agent, EarningsPart, PriceChange, TracePlan, TraceSummary, WorkerAccount};
+use experiments::{Agent, EarningsPart, PriceChange, TracePlan, TraceSummary, WorkerAccount};
+use market::defence::Dismissal;
+use market::text::{counted, grouped, shorten};
+
 use crate::output::table::Table;
 use crate::output::words::{best_response_of, maybe, number, percent};
-use crate::text::{counted, grouped, shorten};
 
 const MAX_REMARKS_SHOWN: usize = 10;
 

@@ -2,10 +2,10 @@
 
 use std::iter::zip;
 
-use crate::actor::{LearningFields, RingFields, TaskEvent};
-use crate::game::{Effort, LabelName};
-use crate::sort::SortShort;
-use crate::text::{counted, printable, shorten};
+use market::actor::{LearningFields, RingFields, TaskEvent};
+use market::game::{Effort, LabelName};
+use market::sort::SortShort;
+use market::text::{counted, printable, shorten};
 
 const MAX_STRATEGIES_NAMED: usize = 4;
 const MAX_MEMBERS_NAMED: usize = 4;

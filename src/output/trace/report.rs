@@ -1,13 +1,14 @@
 //! The report of a trace.
 
+use experiments::{Agent, History, StageSummary, TracePlan, TraceSummary};
+use market::text::{counted, grouped};
+
 use super::printout::{trace_findings, trace_notes, trace_tables};
-use crate::experiment::{Agent, History, StageSummary, TracePlan, TraceSummary};
 use crate::output::figure::chart::{Chart, Stroke, exact};
 use crate::output::figure::over_rounds::{over_rounds, with_best_bonuses};
 use crate::output::page::{Figure, Page};
 use crate::output::table::Table;
 use crate::output::words::number;
-use crate::text::{counted, grouped};
 
 pub(super) fn trace_page(
     plan: &TracePlan,

@@ -1,13 +1,13 @@
 //! A trace in columns of fixed width, so that it can stream.
 
+use experiments::{Agent, Decision, TracePlan};
+use market::actor::Event;
+use market::game::LabelName;
+use market::policy::PolicySpec;
+use market::text::{grouped, printable, shorten};
 use serde_json::Value;
 
 use super::reasons::reasons;
-use crate::actor::Event;
-use crate::experiment::{Agent, Decision, TracePlan};
-use crate::game::LabelName;
-use crate::policy::PolicySpec;
-use crate::text::{grouped, printable, shorten};
 
 const MAX_COHORT_WIDTH: usize = 20;
 

@@ -1,11 +1,11 @@
 //! A best response in words.
 
+use experiments::{BestResponse, TaskPlay, label_values};
+use market::text::shorten;
 use serde_json::Value;
 
 use super::number;
 use crate::Scenario;
-use crate::experiment::{BestResponse, TaskPlay, label_values};
-use crate::text::shorten;
 
 /// None unless the bonus is fixed and the market has an exact best response.
 pub(in crate::output) fn best_response_of(scenario: &Scenario, cohort: &str) -> Option<String> {

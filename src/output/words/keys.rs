@@ -1,8 +1,9 @@
 //! Scenario keys in words, for axes, legends and titles.
 
+use market::scenario::{brief, real, whole};
+use market::text::grouped;
+
 use super::policy;
-use crate::scenario::{brief, real, whole};
-use crate::text::grouped;
 
 /// The keys whose own names would not do.
 const WORDS: [(&str, &str); 23] = [

@@ -5,15 +5,15 @@ mod keys;
 mod stages;
 
 pub(super) use best_response::{best_response, best_response_of};
+use experiments::Extremes;
 pub(super) use keys::{key_in_words, value_in_words};
+use market::estimate::Estimate;
+use market::scenario::{brief, parse_value};
+use market::sort::SortShort;
+use market::text::{counted, grouped, shell_words, shorten};
 pub(super) use stages::{best_bonuses, stage_table};
 
 use crate::Scenario;
-use crate::estimate::Estimate;
-use crate::experiment::Extremes;
-use crate::scenario::{brief, parse_value};
-use crate::sort::SortShort;
-use crate::text::{counted, grouped, shell_words, shorten};
 
 pub(super) const MAX_POLICY_LENGTH: usize = 48;
 

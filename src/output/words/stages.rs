@@ -3,11 +3,12 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use experiments::{Extremes, StageSummary};
+use market::sort::SortShort;
+use market::theory::Optimum;
+
 use super::{best_bonus, number, span};
-use crate::experiment::{Extremes, StageSummary};
 use crate::output::table::Table;
-use crate::sort::SortShort;
-use crate::theory::Optimum;
 
 const MAX_LISTED: usize = 12;
 

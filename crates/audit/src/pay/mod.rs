@@ -1,0 +1,154 @@
+//! From scores to money.
+
+mod platform;
+mod rule;
+
+use market::sort::SortShort;
+use market::{Error, Result};
+pub use platform::{Payment, Payout, Platform, PlatformSheet};
+pub(super) use rule::ScoringRule;
+
+use super::answers::{Answers, OwnAnswer};
+use super::{Audit, BonusSheet};
+
+const MAX_BUDGET: f64 = 1e9;
+/// A smaller total score is what rounding leaves of 0.
+const ROUNDING: f64 = 1e-9;
+
+/// What the user said about pay.
+#[derive(Clone, Debug, Default)]
+pub(super) struct PayOptions {
+    pub bonus: Option<f64>,
+    pub rule: Option<String>,
+    pub budget: Option<f64>,
+    pub platform: Option<Platform>,
+    pub reason: Option<String>,
+}
+
+impl PayOptions {
+    pub fn check(&self) -> Result<()> {
+        let is_in_cents = |sum: &f64| (100.0 * sum - (100.0 * sum).round()).abs() < 1e-4;
+        if let Some(budget) = self.budget
+            && !((0.01..=MAX_BUDGET).contains(&budget) && is_in_cents(&budget))
+        {
+            return Err(Error::input(format!(
+                "--budget {budget} cannot be paid; choose from 0.01 to 1e9, in whole cents"
+            )));
+        }
+        match (&self.reason, self.platform) {
+            (Some(_), None | Some(Platform::Prolific)) => {
+                Err(Error::input("--reason is sent only with --platform toloka; leave it out"))
+            }
+            (Some(reason), _) if reason.trim().is_empty() => {
+                Err(Error::input("--reason is empty; say what the bonus is for"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether each answer is paid at the bonus under which it was given.
+    pub fn follows_column(&self, answers: &Answers) -> bool {
+        self.bonus.is_none() && self.budget.is_none() && !answers.bonus_levels.is_empty()
+    }
+}
+
+/// Sums over some scored answers.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct ScoreTotal {
+    pub answers: u64,
+    pub score: f64,
+    /// The sums of the answers' bonuses, and of their bonuses times their scores.
+    bonus: f64,
+    earned: f64,
+}
+
+impl ScoreTotal {
+    fn add(&mut self, score: f64, bonus: f64) {
+        self.answers += 1;
+        self.score += score;
+        self.bonus += bonus;
+        self.earned += bonus * score;
+    }
+
+    pub fn mean(&self) -> Option<f64> {
+        (self.answers > 0).then(|| self.score / self.answers as f64)
+    }
+}
+
+pub(super) struct Payroll {
+    pub all: ScoreTotal,
+    pub by_worker: Vec<ScoreTotal>,
+    /// By bonus level.
+    pub by_level: Vec<ScoreTotal>,
+    /// By worker.
+    pub cents: Vec<u64>,
+    pub sheet: BonusSheet,
+}
+
+impl Payroll {
+    pub fn of(answers: &Answers, rule: &ScoringRule, options: &PayOptions) -> Result<Self> {
+        let (bonus, follows_column) =
+            (options.bonus.unwrap_or(Audit::DEFAULT_BONUS), options.follows_column(answers));
+        let mut all = ScoreTotal::default();
+        let mut by_worker = vec![all; answers.worker_ids.len()];
+        let mut by_level = vec![all; answers.bonus_levels.len()];
+        rule.score_each(answers, |worker, own: OwnAnswer, score| {
+            let promised = own.level.filter(|_| follows_column);
+            let bonus = promised.map_or(bonus, |level| answers.bonus_levels[level.get()]);
+            all.add(score, bonus);
+            by_worker[worker as usize].add(score, bonus);
+            if let Some(level) = own.level {
+                by_level[level.get()].add(score, bonus);
+            }
+        });
+
+        let to_cents = |money: f64| (100.0 * money).round() as u64;
+        let (bonus, offset, cents) = match options.budget {
+            None => {
+                let pay = |own: &ScoreTotal| to_cents(own.earned + rule.offset() * own.bonus);
+                (bonus, rule.offset(), Vec::from_iter(by_worker.iter().map(pay)))
+            }
+            Some(budget) => {
+                let claim = |own: &ScoreTotal| if own.score > ROUNDING { own.score } else { 0.0 };
+                let claims = Vec::from_iter(by_worker.iter().map(claim));
+                let total: f64 = claims.iter().sum();
+                if total == 0.0 {
+                    return Err(Error::input(format!(
+                        "no worker has a total score above 0 under `{}`, so --budget cannot be \
+                         shared out; leave it out, or choose another --rule",
+                        rule.name()
+                    )));
+                }
+                (budget / total, 0.0, apportion(to_cents(budget), &claims))
+            }
+        };
+        let sheet = BonusSheet {
+            bonus,
+            offset,
+            total_cents: cents.iter().sum(),
+
+            unconditional_cents: to_cents(offset * all.bonus),
+            budget_cents: options.budget.map(to_cents),
+            follows_bonus_column: follows_column,
+        };
+        Ok(Self { all, by_worker, by_level, cents, sheet })
+    }
+
+    /// What the sheet pays for some answers at a bonus of 1.
+    pub fn pay_per_unit(&self, scores: &ScoreTotal) -> f64 {
+        market::scheme::floor(scores.score + self.sheet.offset * scores.answers as f64)
+    }
+}
+
+/// Shares out `total` whole units in proportion to `claims`, by largest remainders. Of equal
+/// remainders, the earlier goes first.
+pub(super) fn apportion(total: u64, claims: &[f64]) -> Vec<u64> {
+    let sum: f64 = claims.iter().sum();
+    let quotas = Vec::from_iter(claims.iter().map(|claim| claim / sum * total as f64));
+    let mut shares = Vec::from_iter(quotas.iter().map(|&quota| quota as u64));
+    let mut order = Vec::from_iter((0..claims.len()).filter(|&at| claims[at] > 0.0));
+    order.sort_short_by(|&one, &other| quotas[other].fract().total_cmp(&quotas[one].fract()));
+    let left = total.saturating_sub(shares.iter().sum());
+    order.iter().cycle().take(left as usize).for_each(|&at| shares[at] += 1);
+    shares
+}

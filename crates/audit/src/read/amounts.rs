@@ -1,0 +1,137 @@
+//! Amounts of money, whichever mark they have for decimals and for thousands.
+
+use market::text::shorten;
+
+use super::labels::is_missing;
+
+const MAX_BONUS: f64 = 1e6;
+
+/// A column of bonuses.
+#[derive(Debug)]
+pub(super) struct Amounts {
+    /// For each different cell; none if it is missing.
+    pub values: Vec<Option<f64>>,
+    /// How a cell with two readings was read.
+    pub note: Option<String>,
+}
+
+/// What a cell is worth with a decimal point, and with a decimal comma.
+pub(super) fn readings(cell: &str) -> [Option<f64>; 2] {
+    let bare = cell.trim_matches(|c: char| c.is_whitespace() || "$€£¥₹₽".contains(c));
+    [('.', ','), (',', '.')].map(|(decimal, thousands)| {
+        let (whole, fraction) = bare.split_once(decimal).unwrap_or((bare, "0"));
+        let groups: Vec<&str> =
+            whole.split([thousands, ' ', '\u{a0}', '\u{202f}', '\'', '’']).collect();
+        if let [first, rest @ ..] = &groups[..]
+            && !rest.is_empty()
+        {
+            let is_grouped = (1..=3).contains(&first.len())
+                && !first.starts_with('0')
+                && rest.iter().all(|group| group.len() == 3);
+            return format!("{}.{fraction}", groups.concat()).parse().ok().filter(|_| is_grouped);
+        }
+        bare.replacen(decimal, ".", 1).parse().ok()
+    })
+}
+
+impl Amounts {
+    /// A cell such as `1,000` is read as the column's other cells suggest. An error comes with the
+    /// index of the cell at fault. Where semicolons separate the cells, only a cell with one reading
+    /// can settle it.
+    pub fn read(cells: &[&str], has_semicolons: bool) -> Result<Self, (usize, String)> {
+        let readings: Vec<_> = cells.iter().map(|cell| readings(cell)).collect();
+        let shows_point = readings.iter().any(|reading| matches!(reading, [Some(_), None]));
+        let shows_comma = readings.iter().any(|reading| matches!(reading, [None, Some(_)]));
+        let has_hundreds =
+            readings.iter().any(|&[point, comma]| point == comma && point >= Some(100.0));
+
+        let mut amounts = Self { values: Vec::new(), note: None };
+        for (index, (cell, reading)) in cells.iter().zip(readings).enumerate() {
+            let shown = shorten(cell, 40);
+            let amount = match reading {
+                _ if is_missing(cell) => {
+                    amounts.values.push(None);
+                    continue;
+                }
+                [Some(point), Some(comma)] if point != comma && !point.is_nan() => {
+                    let is_continental = has_semicolons || cell.ends_with(['€', '₽']);
+                    let amount = match (shows_point, shows_comma) {
+                        (true, false) => point,
+                        (false, true) => comma,
+                        // `1,000` beside `500`, or `1.500` beside nothing so large.
+                        (false, false) if !is_continental && cell.contains(',') == has_hundreds => {
+                            point
+                        }
+                        _ => {
+                            let cure = "write the column without separators for thousands, and \
+                                        with a decimal point";
+                            let cure = format!("{cure} and two or four decimals");
+                            return Err((
+                                index,
+                                format!(
+                                    "it is ambiguous whether the bonus `{shown}` is {point} or \
+                                     {comma}; {cure}"
+                                ),
+                            ));
+                        }
+                    };
+                    // A decimal point that other cells confirm is no guess.
+                    if !(shows_point && cell.contains('.')) {
+                        amounts
+                            .note
+                            .get_or_insert(format!("The bonus `{shown}` was read as {amount}."));
+                    }
+                    Some(amount)
+                }
+                [point, comma] => point.or(comma),
+            };
+            let Some(amount) = amount.filter(|amount| (0.0..=MAX_BONUS).contains(amount)) else {
+                let cure = "mend it, or give --ignore-column its column";
+                return Err((
+                    index,
+                    format!("the bonus `{shown}` is not an amount from 0 to 1e6; {cure}"),
+                ));
+            };
+            amounts.values.push(Some(amount + 0.0));
+        }
+        Ok(amounts)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_separator_is_read_as_the_column_suggests() {
+        for (cells, expected) in [
+            (&["500", "1,000", "2,000"][..], &[500.0, 1000.0, 2000.0][..]),
+            (&["1.000,50", "2.000", "1 500"], &[1000.5, 2000.0, 1500.0]),
+            (&["$1,000.50", "2,000", "1'500"], &[1000.5, 2000.0, 1500.0]),
+            (&["0,125", "1,250 €"], &[0.125, 1.25]),
+            (&["1.000", "2.500", "3"], &[1.0, 2.5, 3.0]),
+            (&["0.5", "0,25", "1e-2", "1,000,000"], &[0.5, 0.25, 0.01, 1e6]),
+        ] {
+            let found: Vec<f64> =
+                Amounts::read(cells, false).unwrap().values.into_iter().flatten().collect();
+            assert_eq!(found, expected);
+        }
+    }
+
+    #[test]
+    fn a_column_that_does_not_settle_it_is_a_question() {
+        for cells in [&["1,000", "2,000"][..], &["500", "1.000"], &["0.5", "0,5", "1,000"]] {
+            assert!(Amounts::read(cells, false).unwrap_err().1.contains("ambiguous"), "{cells:?}");
+        }
+        for cells in [&["1.200", "2.500"][..], &["500", "1,250"]] {
+            assert!(Amounts::read(cells, true).unwrap_err().1.contains("ambiguous"), "{cells:?}");
+        }
+        assert_eq!(Amounts::read(&["20,5", "1.200"], true).unwrap().values[1], Some(1200.0));
+        for cell in ["1,00,0", "-1", "inf", "free"] {
+            assert!(
+                Amounts::read(&[cell], false).unwrap_err().1.contains("not an amount"),
+                "{cell}"
+            );
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! Finds the columns for a role: by the user's options, or else by their names.
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexSet;
+use market::text::{shorten, suggest};
+
+use super::names::{ColumnRole, fits};
+use super::options::ReadOptions;
+use super::platform::Platform;
+use super::table::{InputTable, tidy};
+use super::view;
+
+#[derive(Clone)]
+pub(super) struct ColumnFinder<'a> {
+    pub table: &'a InputTable,
+    pub platform: &'a Platform,
+    pub options: &'a ReadOptions,
+    /// By role, the columns that the options name.
+    chosen: Vec<Vec<usize>>,
+    /// All of those, and any others that have a role already.
+    taken: BTreeSet<usize>,
+}
+
+impl<'a> ColumnFinder<'a> {
+    pub fn new(
+        table: &'a InputTable,
+        platform: &'a Platform,
+        options: &'a ReadOptions,
+    ) -> Result<Self, String> {
+        let mut chosen = Vec::new();
+        for role in ColumnRole::ALL {
+            let mut columns = IndexSet::new();
+            for name in options.columns(role) {
+                columns.extend(named_by(name, table).map_err(|cure| {
+                    format!("{} {} names no column; {cure}", role.option(), shorten(name, 60))
+                })?);
+            }
+            // Radio buttons that are chosen together are one question.
+            if role == ColumnRole::Label && columns.len() > 1 {
+                columns = columns.iter().flat_map(|&column| replaced(column, platform)).collect();
+            }
+            chosen.push(Vec::from_iter(columns));
+        }
+        let ignored = BTreeSet::from_iter(chosen[ColumnRole::Ignored as usize].clone());
+        chosen[ColumnRole::Label as usize].retain(|column| !ignored.contains(column));
+        let taken = chosen.iter().flatten().copied().collect();
+        Ok(Self { table, platform, options, chosen, taken })
+    }
+
+    /// A finder to which these columns are no longer free.
+    pub fn without(&self, columns: impl IntoIterator<Item = usize>) -> Self {
+        Self { taken: self.taken.iter().copied().chain(columns).collect(), ..self.clone() }
+    }
+
+    pub fn chosen(&self, role: ColumnRole) -> &[usize] {
+        &self.chosen[role as usize]
+    }
+
+    /// Those of `columns` that have no role yet.
+    pub fn free(&self, columns: impl IntoIterator<Item = usize>) -> Vec<usize> {
+        columns.into_iter().filter(|column| !self.taken.contains(column)).collect()
+    }
+
+    /// The free columns with one of the role's generic names.
+    pub fn named(&self, role: ColumnRole) -> Vec<usize> {
+        let mut columns = self.free(role.columns(&self.table.names()));
+        columns.retain(|column| !self.platform.reserved.contains(column));
+        columns
+    }
+
+    /// The role's one column, if it has any.
+    pub fn one(&self, role: ColumnRole) -> Result<Option<usize>, String> {
+        let columns = match self.chosen(role) {
+            [] => self.named(role),
+            chosen => chosen.to_vec(),
+        };
+        match columns[..] {
+            [] | [_] => Ok(columns.first().copied()),
+            _ => Err(format!(
+                "it is ambiguous which of {} to use; choose with {}",
+                self.table.list(&columns),
+                role.option()
+            )),
+        }
+    }
+
+    /// The place and the cause, with a view of the columns.
+    pub fn refusal(&self, line: Option<usize>, cause: &str) -> String {
+        let cause = format!("{}: {cause}", self.table.place(line));
+        view::with_columns(cause, self.table, self.platform)
+    }
+}
+
+/// The columns for a header, a pattern or a position, or else a cure.
+fn named_by(name: &str, table: &InputTable) -> Result<Vec<usize>, String> {
+    let (name, width) = (&*tidy(name), table.columns.len());
+    if let Ok(position) = name.parse::<usize>() {
+        let is_within = (1..=width).contains(&position);
+        return is_within
+            .then(|| vec![position - 1])
+            .ok_or(format!("positions run from 1 to {width}"));
+    }
+    // A heading names every column that has it.
+    let mut columns = table.columns_where(|found| found == name);
+    if columns.is_empty() {
+        columns = table.columns_where(|found| fits(name, found));
+    }
+    if columns.is_empty() { Err(suggest(name, table.names())) } else { Ok(columns) }
+}
+
+/// The columns that stand for one that the platform unpacked or merged, or else the column itself.
+fn replaced(column: usize, platform: &Platform) -> Vec<usize> {
+    match platform.replacements.get(&column) {
+        Some(columns) => columns.iter().flat_map(|&column| replaced(column, platform)).collect(),
+        None => vec![column],
+    }
+}
