@@ -3,8 +3,6 @@
 use std::num::NonZeroU16;
 use std::sync::Arc;
 
-use market::sort::SortShort;
-
 use super::texts::TextList;
 use crate::aggregate::{Report, Reports, tally};
 
@@ -237,7 +235,7 @@ impl Answers {
     pub(super) fn with_rare_labels_joined(&self, most: usize) -> (Self, Vec<u16>) {
         let counts = self.label_counts();
         let mut kept = Vec::from_iter(0..self.label_count());
-        kept.sort_short_by_key(|&label| std::cmp::Reverse(counts[label]));
+        kept.sort_by_key(|&label| std::cmp::Reverse(counts[label]));
         kept.truncate(most - 1);
         kept.sort_unstable();
         let place = |label| kept.binary_search(&label).unwrap_or(most - 1) as u16;

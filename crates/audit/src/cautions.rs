@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use market::key::MAX_LABELS;
-use market::sort::SortShort;
 use market::text::{closest, counted, grouped, quoted_list, shell_words, shorten};
 
 use super::agreement::MatchRate;
@@ -112,7 +111,7 @@ fn on_rare_labels(names: &[String], counts: &[u64]) -> Option<String> {
     if names.len() == 2 || rare.is_empty() {
         return None;
     }
-    rare.sort_short_by_key(|&(_, count)| count);
+    rare.sort_by_key(|&(_, count)| count);
     let listed: Vec<_> = rare
         .iter()
         .take(MAX_LISTED)

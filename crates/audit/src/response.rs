@@ -5,7 +5,6 @@ use market::game::{Category, Confusion, Purpose, StreamOwner, StreamSeed, Ties};
 use market::key::MAX_LABELS;
 use market::learner::{accuracy_from_match_rate, smooth};
 use market::policy::interpolate;
-use market::sort::SortShort;
 use market::theory::{Scan, VoteSolver, maximise};
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, Normal};
@@ -116,7 +115,7 @@ pub(super) fn levels(answers: &Answers, payroll: &Payroll) -> Vec<LevelTally> {
         (level.matches, level.margin) = (rate.rate, rate.margin());
     }
     levels.retain(|level| level.matches.tasks >= MIN_TASKS);
-    levels.sort_short_by(|one, other| one.bonus.total_cmp(&other.bonus));
+    levels.sort_by(|one, other| one.bonus.total_cmp(&other.bonus));
     levels
 }
 

@@ -3,7 +3,6 @@
 
 use market::game::{Category, Rules};
 use market::policy::RuleList;
-use market::sort::SortShort;
 use market::theory::Market;
 use toml::{Value, toml};
 
@@ -87,6 +86,6 @@ pub(super) fn confused_pairs(market: &Market) -> Vec<[Category; 2]> {
     }
     let mut pairs = Vec::from_iter((0..labels).flat_map(|x| (x + 1..labels).map(move |y| [x, y])));
     let confusion = |&[x, y]: &[usize; 2]| shares[x][y] + shares[y][x];
-    pairs.sort_short_by(|one, other| confusion(other).total_cmp(&confusion(one)));
+    pairs.sort_by(|one, other| confusion(other).total_cmp(&confusion(one)));
     pairs.into_iter().take(MAX_CONFUSED_PAIRS).map(|pair| pair.map(Category::new)).collect()
 }

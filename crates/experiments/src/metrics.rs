@@ -57,10 +57,12 @@ macro_rules! metrics {
             $($(#[doc = $meaning])* pub $field: $type,)*
         }
 
+        #[doc(hidden)]
         pub const $names: [&str; [$(stringify!($field)),*].len()] = [$(stringify!($field)),*];
         pub(super) const $domains: [Domain; $names.len()] = [$(Domain::$domain),*];
 
         impl<T: Default> $name<T> {
+            #[doc(hidden)]
             pub fn into_row(self) -> [Option<T>; $names.len()] {
                 [$(Option::<T>::from(self.$field)),*]
             }

@@ -7,7 +7,6 @@ use market::defence::ScreeningRecord;
 use market::estimate::{Estimate, RunningStats};
 use market::learner::{Belief, WorkerEstimate};
 use market::nature::VoteCounts;
-use market::sort::SortShort;
 use market::theory::Optimum;
 use market::{Result, Scenario};
 use serde::{Deserialize, Serialize};
@@ -129,7 +128,7 @@ impl<'a> Run<'a> {
                 .iter()
                 .for_each(|kept| screening.add(kept, &record.workers, scenario.world()));
             individuals.add(&record.workers);
-            record.beliefs.sort_short_by(|one, other| one.bonus.total_cmp(&other.bonus));
+            record.beliefs.sort_by(|one, other| one.bonus.total_cmp(&other.bonus));
             for groups in record.beliefs.chunk_by(|one, other| one.bonus == other.bonus) {
                 let mean = |part: fn(&Belief) -> f64| {
                     groups.iter().map(part).sum::<f64>() / groups.len() as f64

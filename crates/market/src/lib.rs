@@ -17,7 +17,6 @@ pub mod policy;
 pub mod rule;
 pub mod scenario;
 pub mod scheme;
-pub mod sort;
 pub mod text;
 pub mod theory;
 

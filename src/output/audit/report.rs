@@ -3,7 +3,6 @@
 use audit::{
     AuditSummary, BonusResponse, MIN_GOLD_ANSWERS, Reading, Signal, VotePoint, WorkerAudit,
 };
-use market::sort::SortShort;
 use market::text::{counted, grouped, quoted_list, shorten};
 
 use super::decisions::{decisions, money};
@@ -200,7 +199,7 @@ fn bonus_figures(response: &BonusResponse) -> [Option<Figure>; 2] {
 fn lowest_scores(summary: &AuditSummary) -> Table {
     let mut workers = Vec::from_iter(&summary.by_worker);
     let score = |worker: &WorkerAudit| worker.score.unwrap_or(f64::INFINITY);
-    workers.sort_short_by(|one, other| {
+    workers.sort_by(|one, other| {
         let by_flag = other.signal.is_flag().cmp(&one.signal.is_flag());
         by_flag.then(score(one).total_cmp(&score(other)))
     });

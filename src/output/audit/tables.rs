@@ -1,7 +1,6 @@
 //! An audit's tables.
 
 use audit::{AuditSummary, LabelQuality, RealAndSimulated};
-use market::sort::SortShort;
 use market::text::{counted, shorten};
 
 use crate::output::table::Table;
@@ -50,7 +49,7 @@ fn real_and_simulated(summary: &AuditSummary) -> Table {
 fn by_label(summary: &AuditSummary) -> Table {
     let mut labels = Vec::from_iter(&summary.fit.by_label);
     if labels.len() > MAX_LABELS_NAMED {
-        labels.sort_short_by_key(|label| label.recall.real.map_or(u64::MAX, f64::to_bits));
+        labels.sort_by_key(|label| label.recall.real.map_or(u64::MAX, f64::to_bits));
     }
     let row = |label: &&LabelQuality| {
         let ([precision, fitted_precision], [recall, fitted_recall]) =

@@ -1,7 +1,6 @@
 //! An audit's findings in words and tables, for the terminal and the report alike.
 
 use audit::{AuditSummary, Reading};
-use market::sort::SortShort;
 use market::text::{counted, grouped, quoted_list, shorten};
 
 use super::decisions::decisions;
@@ -26,7 +25,7 @@ fn classes(summary: &AuditSummary) -> Option<String> {
     if classes.len() <= 2 {
         return None;
     }
-    classes.sort_short_by_key(|(_, answers)| std::cmp::Reverse(**answers));
+    classes.sort_by_key(|(_, answers)| std::cmp::Reverse(**answers));
     let named = classes.iter().take(MAX_LABELS_NAMED);
     let named: Vec<_> = named
         .map(|(name, answers)| format!("`{}` ({})", shorten(name, 40), grouped(**answers)))

@@ -1,7 +1,6 @@
 //! The report of an evolution.
 
 use experiments::{EvolutionResults, EvolutionSummary};
-use market::sort::SortShort;
 use market::text::{counted, shorten};
 
 use super::invasion_matrix::invasion_matrix;
@@ -59,7 +58,7 @@ fn main_numbers(summary: &EvolutionSummary) -> Vec<(&'static str, String)> {
 fn largest_strategies(summary: &EvolutionSummary) -> (Vec<usize>, String) {
     let size = |at: usize| summary.initial_shares[at].max(summary.final_shares[at].mean);
     let mut drawn = Vec::from_iter(0..summary.strategies.len());
-    drawn.sort_short_by(|&one, &other| size(other).total_cmp(&size(one)));
+    drawn.sort_by(|&one, &other| size(other).total_cmp(&size(one)));
     drawn.truncate(COLOURS.len());
     drawn.sort_unstable();
     let mut remark = String::new();

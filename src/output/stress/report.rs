@@ -1,7 +1,6 @@
 //! The report of a stress test.
 
 use experiments::{Deviation, StressSummary, Verdict};
-use market::sort::SortShort;
 use market::text::shorten;
 
 use super::printout::deviation_table;
@@ -34,7 +33,7 @@ pub(super) fn stress_page(scenario: &Scenario, summary: &StressSummary) -> Page 
         .chunk_by(|one, other| one.cohort == other.cohort)
         .take(MAX_COHORTS_DRAWN);
     let mut ranked = summary.clone();
-    ranked.deviations.sort_short_by(by_merit);
+    ranked.deviations.sort_by(by_merit);
     let table = deviation_table(&ranked).led_by(&[0, 2], &["gain per round", "verdict"]);
     Page {
         kind: "A stress test",
@@ -83,7 +82,7 @@ fn gains(index: usize, summary: &StressSummary, deviations: &[Deviation]) -> Opt
         estimate: deviation.finding.interval(),
         style: mark(deviation).1,
     }));
-    rows.sort_short_by(|one, other| other.estimate.mean.total_cmp(&one.estimate.mean));
+    rows.sort_by(|one, other| other.estimate.mean.total_cmp(&one.estimate.mean));
     rows.truncate(MAX_ROWS);
     let marks = [PROFITABLE, EARNED, UNPROFITABLE, WITHIN_TOLERANCE, INCONCLUSIVE, NO_EFFECT];
     let shown = marks.into_iter().filter(|mark| rows.iter().any(|row| row.style == mark.1));

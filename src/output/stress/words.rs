@@ -6,7 +6,6 @@ use std::iter::zip;
 
 use experiments::{Deviation, Finding, Found, Placement, StressSummary, Verdict};
 use market::scenario::parse_value;
-use market::sort::SortShort;
 use market::text::{counted, grouped, shell_words, shorten};
 
 use crate::Scenario;
@@ -231,7 +230,7 @@ impl Story<'_> {
         let bests =
             cohorts.filter_map(|tried| tried.iter().min_by(|one, other| by_merit(one, other)));
         let mut bests = Vec::from_iter(bests.filter(|best| pays(best)));
-        bests.sort_short_by(|one, other| by_merit(one, other));
+        bests.sort_by(|one, other| by_merit(one, other));
         let gain = |best: &Deviation| {
             let (cohort, gain) = (shorten(&best.cohort, 24), number(best.finding.gain.mean));
             format!("\"{cohort}\" {gain} by {}", self.names.of(best))

@@ -3,7 +3,6 @@
 use experiments::{Axis, Grid, PointSummary};
 use market::estimate::Estimate;
 use market::scenario::real;
-use market::sort::SortShort;
 use market::text::{counted, grouped};
 
 use super::measures::Measure;
@@ -58,7 +57,7 @@ impl<'a> SweepReport<'a> {
         let axes = &grid.sweep.axes;
         let size = |axis: usize| axes[axis].values.len();
         let mut drawn = Vec::from_iter(0..axes.len());
-        drawn.sort_short_by_key(|&at| {
+        drawn.sort_by_key(|&at| {
             (
                 size(at) == 1,
                 numbers(&axes[at]).is_none(),
@@ -253,7 +252,7 @@ fn with_lines(mut chart: Chart, xs: &[f64], legend: &[String], marks: &[Mark]) -
     for (index, name) in legend.iter().enumerate() {
         let on_line = marks.iter().filter(|([_, line], _)| *line == index);
         let mut line = Vec::from_iter(on_line.map(|([place, _], value)| (xs[*place], *value)));
-        line.sort_short_by(|one, other| one.0.total_cmp(&other.0));
+        line.sort_by(|one, other| one.0.total_cmp(&other.0));
         chart = chart.with(name, Stroke::Line, line);
     }
     chart

@@ -4,7 +4,6 @@ use std::iter::zip;
 
 use market::actor::{LearningFields, RingFields, TaskEvent};
 use market::game::{Effort, LabelName};
-use market::sort::SortShort;
 use market::text::{counted, printable, shorten};
 
 const MAX_STRATEGIES_NAMED: usize = 4;
@@ -23,7 +22,7 @@ fn learning_reasons(learning: &LearningFields) -> Vec<String> {
     let mut sentences = vec![format!("{verb} \"{}\".", shorten(strategy, 40))];
 
     let mut values = Vec::from_iter(learning.strategy_values.iter().flatten());
-    values.sort_short_by(|one, other| other.1.total_cmp(one.1));
+    values.sort_by(|one, other| other.1.total_cmp(one.1));
     let named = values.iter().take(MAX_STRATEGIES_NAMED);
     let named = named.map(|&(name, value)| format!("{value:.4} from {}", shorten(name, 40)));
     if !values.is_empty() {

@@ -9,7 +9,6 @@ use experiments::Extremes;
 pub(super) use keys::{key_in_words, value_in_words};
 use market::estimate::Estimate;
 use market::scenario::{brief, parse_value};
-use market::sort::SortShort;
 use market::text::{counted, grouped, shell_words, shorten};
 pub(super) use stages::{best_bonuses, stage_table};
 
@@ -77,7 +76,7 @@ pub(super) fn policy_in_full(toml: &str) -> String {
     // The end may be cut off, so flags come early and lists last.
     let mut keys: Vec<_> = keys.iter().collect();
     let is_list = |key: &str, value: &toml::Value| value.is_array() && key != "command";
-    keys.sort_short_by_key(|(key, value)| (*key != "kind", !value.is_bool(), is_list(key, value)));
+    keys.sort_by_key(|(key, value)| (*key != "kind", !value.is_bool(), is_list(key, value)));
     keys.into_iter().map(word).collect::<Vec<_>>().join(" ")
 }
 

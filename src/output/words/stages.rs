@@ -4,7 +4,6 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use experiments::{Extremes, StageSummary};
-use market::sort::SortShort;
 use market::theory::Optimum;
 
 use super::{best_bonus, number, span};
@@ -47,7 +46,7 @@ pub(in crate::output) fn stage_table(stages: &[StageSummary]) -> Table {
 fn rows_of(lengths: &[u64]) -> Vec<Range<usize>> {
     let mut alone = Vec::from_iter(0..lengths.len());
     if lengths.len() > MAX_LISTED {
-        alone.sort_short_by_key(|&stage| Reverse(lengths[stage]));
+        alone.sort_by_key(|&stage| Reverse(lengths[stage]));
         let median = lengths[alone[lengths.len() / 2]];
         alone.retain(|&stage| lengths[stage] > 2 * median);
         alone.truncate(MAX_LISTED / 2);

@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 
 use market::key::MAX_NAME_LENGTH;
-use market::sort::SortShort;
 use market::text::counted;
 
 use super::{FittedCohort, FittedCrowd, Matrix, accuracy_of, mixture};
@@ -47,7 +46,7 @@ impl ScenarioWriter<'_> {
         let cohorts = self.crowd.cohorts.iter().zip(self.counts()).filter(|(_, count)| *count > 0);
         let mut cohorts =
             Vec::from_iter(cohorts.map(|(cohort, count)| (self.accuracy(cohort), cohort, count)));
-        cohorts.sort_short_by(|one, other| other.0.total_cmp(&one.0));
+        cohorts.sort_by(|one, other| other.0.total_cmp(&one.0));
         let mut names = HashSet::new();
         for (accuracy, cohort, count) in cohorts {
             let mut name = format!("accuracy-{:.0}", 100.0 * accuracy);

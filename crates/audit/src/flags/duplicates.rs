@@ -6,7 +6,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use libm::log;
-use market::sort::SortShort;
 use serde::{Deserialize, Serialize};
 
 use super::FALSE_FLAG_RATE;
@@ -120,7 +119,7 @@ fn candidates(
 ) -> (BTreeSet<[u32; 2]>, bool) {
     let sole_leader = |task| {
         let mut votes = votes(task);
-        votes.sort_short_by_key(|vote| std::cmp::Reverse(vote.1));
+        votes.sort_by_key(|vote| std::cmp::Reverse(vote.1));
         // One vote ahead is not enough among many, where a copy may be what tips it.
         let runner_up = votes.get(1).map_or(0, |vote| vote.1);
         (votes[0].1 > runner_up + usize::from(runner_up > 1)).then_some(votes[0].0)

@@ -5,7 +5,6 @@
 //! of a standard normal over the quantiles that the label takes up among the worker's own answers.
 //! The style is then gone, and a correlation with the peers' scores is left.
 
-use market::sort::SortShort;
 use statrs::distribution::{Continuous, ContinuousCDF, Normal};
 
 use super::INFORMATIVE_FROM;
@@ -172,6 +171,6 @@ fn order(answers: &Answers) -> Vec<usize> {
             |(sum, &count): (&f64, &f64)| if count > 0.0 { sum / count - mean } else { 0.0 };
         places = sums.iter().zip(&counts).map(place).collect();
     }
-    order.sort_short_by(|&one, &other| places[one].total_cmp(&places[other]));
+    order.sort_by(|&one, &other| places[one].total_cmp(&places[other]));
     order
 }

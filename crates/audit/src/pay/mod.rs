@@ -3,7 +3,6 @@
 mod platform;
 mod rule;
 
-use market::sort::SortShort;
 use market::{Error, Result};
 pub use platform::{Payment, Payout, Platform, PlatformSheet};
 pub(super) use rule::ScoringRule;
@@ -147,7 +146,7 @@ pub(super) fn apportion(total: u64, claims: &[f64]) -> Vec<u64> {
     let quotas = Vec::from_iter(claims.iter().map(|claim| claim / sum * total as f64));
     let mut shares = Vec::from_iter(quotas.iter().map(|&quota| quota as u64));
     let mut order = Vec::from_iter((0..claims.len()).filter(|&at| claims[at] > 0.0));
-    order.sort_short_by(|&one, &other| quotas[other].fract().total_cmp(&quotas[one].fract()));
+    order.sort_by(|&one, &other| quotas[other].fract().total_cmp(&quotas[one].fract()));
     let left = total.saturating_sub(shares.iter().sum());
     order.iter().cycle().take(left as usize).for_each(|&at| shares[at] += 1);
     shares

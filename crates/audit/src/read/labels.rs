@@ -1,7 +1,6 @@
 //! The words that stand for labels, and for no answer.
 
 use indexmap::IndexMap;
-use market::sort::SortShort;
 use market::text::{grouped, shorten};
 
 use super::ids::unescaped;
@@ -224,7 +223,7 @@ impl LabelIndex {
             _ => number(&keys[label]).unwrap_or(f64::INFINITY),
         };
         let ranks: Vec<f64> = (0..keys.len()).map(rank).collect();
-        order.sort_short_by(|&one, &other| {
+        order.sort_by(|&one, &other| {
             ranks[one].total_cmp(&ranks[other]).then(keys[one].cmp(&keys[other]))
         });
 
@@ -258,7 +257,7 @@ impl LabelIndex {
 
 /// The commonest labels, with their numbers of answers.
 fn list(mut labels: Vec<&LabelEntry>) -> String {
-    labels.sort_short_by_key(|label| std::cmp::Reverse(label.answers));
+    labels.sort_by_key(|label| std::cmp::Reverse(label.answers));
     let more = if labels.len() > MAX_LISTED { ", ..." } else { "" };
     let listed = labels
         .iter()

@@ -7,7 +7,6 @@ use std::sync::Arc;
 use market::actor::{Replication, World};
 use market::estimate::RunningStats;
 use market::policy::RuleList;
-use market::sort::SortShort;
 use market::{Result, Scenario};
 
 use crate::deviators::{Deviators, roles_after, world_after};
@@ -148,7 +147,7 @@ impl<'a> Arena<'a> {
             {
                 *total += rounds * utilities.0.iter().sum::<f64>();
             }
-            running.sort_short_by(|one, other| other.1.total_cmp(&one.1).then(one.0.cmp(&other.0)));
+            running.sort_by(|one, other| other.1.total_cmp(&one.1).then(one.0.cmp(&other.0)));
             // Lists that did exactly alike are one strategy in effect, and the earliest is the simplest.
             let mut last_total = None;
             let repeats = running

@@ -3,7 +3,6 @@
 use market::estimate::{ALPHA, Estimate};
 use market::game::Category;
 use market::scenario::brief;
-use market::sort::SortShort;
 use market::{Result, Scenario};
 use serde::{Deserialize, Serialize};
 use toml::Value;
@@ -159,7 +158,7 @@ impl Search<'_> {
                 merges.push((self.try_relabelling(CollusionKind::MergedLabels, &reports)?, merge));
             }
         }
-        merges.sort_short_by(|one, other| other.0.total_cmp(&one.0));
+        merges.sort_by(|one, other| other.0.total_cmp(&one.0));
         let (mut best_gain, mut reports) = (merges[0].0, merged(&truthful, merges[0].1));
         for &(_, merge) in merges[1..].iter().take(pairs.len()) {
             let rival = merged(&reports, merge);

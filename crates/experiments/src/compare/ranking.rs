@@ -1,7 +1,5 @@
 //! The order of the rules by the requester's utility, under each pay scheme.
 
-use market::sort::SortShort;
-
 use super::{Ranking, RuleSummary};
 
 /// Utilities that are closer than this are tied. It is about the last digit that is printed.
@@ -22,7 +20,7 @@ pub(super) fn differ(rankings: &[Ranking]) -> Option<bool> {
 impl Ranking {
     fn of(rows: &[RuleSummary]) -> Self {
         let mut sorted = Vec::from_iter(rows.iter().enumerate());
-        sorted.sort_short_by(|one, other| other.1.utility.total_cmp(&one.1.utility));
+        sorted.sort_by(|one, other| other.1.utility.total_cmp(&one.1.utility));
         let names = |tied: &mut [(usize, &RuleSummary)]| {
             tied.sort_unstable_by_key(|(index, _)| *index);
             tied.iter().map(|(_, row)| row.rule.clone()).collect()

@@ -2,7 +2,6 @@
 
 use std::iter::zip;
 
-use market::sort::SortShort;
 use serde::{Deserialize, Serialize};
 
 use super::invasion::Unbounded;
@@ -124,7 +123,7 @@ impl<'a> Basins<'a> {
             basin: cluster.starts as f64 / self.starts as f64,
             is_isolated: cluster.is_isolated,
         }));
-        points.sort_short_by(|one, other| other.basin.total_cmp(&one.basin));
+        points.sort_by(|one, other| other.basin.total_cmp(&one.basin));
         points
     }
 }

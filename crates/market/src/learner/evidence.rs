@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 use super::campaign::ReportTotals;
 use super::{Belief, Campaign};
 use crate::game::RoundReports;
-use crate::sort::SortShort;
 use crate::theory::first_best;
 
 /// A per-worker estimate takes time in proportion to the crowd, so an arm is refitted only once
@@ -175,7 +174,7 @@ impl Evidence {
                 }));
             }
         }
-        estimates.sort_short_by_key(|estimate| estimate.worker);
+        estimates.sort_by_key(|estimate| estimate.worker);
         estimates
     }
 

@@ -16,7 +16,6 @@ use super::validate::{Validator, whole};
 use super::worker_table::{self, TableFile};
 use super::{Example, Registry, Scenario, assemble, keys};
 use crate::key::{FieldType, Key, Keys};
-use crate::sort::SortShort;
 use crate::text::{decode, guessed_encoding, shorten};
 use crate::{Error, Result};
 
@@ -190,7 +189,7 @@ impl Draft {
         self.changes.retain(|earlier| earlier.path != change.path);
         let mut inside: Vec<Change> =
             self.changes.extract_if(.., |earlier| earlier.path.is_within(&change.path)).collect();
-        inside.sort_short_by_key(|earlier| earlier.path.0.len());
+        inside.sort_by_key(|earlier| earlier.path.0.len());
         self.changes.push(change);
         for Change { key, value, culprit, .. } in inside {
             self.changes.push(Change::make(&mut self.table, &key, value, culprit)?);

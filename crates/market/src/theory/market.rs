@@ -17,7 +17,6 @@ use super::population::Population;
 use super::threshold::{GainCurve, UniformCrowd};
 use super::{Equilibrium, Optimum, VoteSolver, WorkerClass};
 use crate::game::{Ability, Rules, Strategy, TaskType, Terms};
-use crate::sort::SortShort;
 
 /// A best response tries at most this many of a market's shared signals, one at a time.
 const MAX_SIGNALS: usize = 8;
@@ -154,7 +153,7 @@ impl Market {
         let mut signals = Vec::from_iter(
             self.roles.iter().filter_map(|role| role.policy.as_ref()?.shared_signal()),
         );
-        signals.sort_short_by(|one, other| other.total_cmp(one));
+        signals.sort_by(|one, other| other.total_cmp(one));
         signals.dedup();
         signals
     }

@@ -2,8 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::sort::SortShort;
-
 const PEAKS_REFINED: usize = 6;
 
 /// How closely the range of bonuses is searched.
@@ -67,7 +65,7 @@ pub fn maximise(
     };
     let mut peaks: Vec<[Optimum; 3]> = (0..grid.len()).map(around).collect();
     peaks.retain(|[left, peak, right]| peak.utility >= left.utility.max(right.utility));
-    peaks.sort_short_by(|one, other| other[1].utility.total_cmp(&one[1].utility));
+    peaks.sort_by(|one, other| other[1].utility.total_cmp(&one[1].utility));
     peaks.truncate(PEAKS_REFINED);
 
     let zoom = |[mut left, mut peak, mut right]: [Optimum; 3]| {
