@@ -64,7 +64,9 @@
 
 #[cfg(feature = "cli")]
 pub mod cli;
-mod output;
+mod commands;
+mod folder;
+mod report;
 mod runner;
 
 pub use audit::{
@@ -81,6 +83,7 @@ pub use experiments::{
     SkippedRule, Solution, SpendPoint, StablePoint, StageSummary, StressSummary, StressTest, Sweep,
     TaskPlay, Trace, TraceSummary, Verdict, WorkerAccount,
 };
+pub use folder::{Column, KeptResults};
 #[cfg(fuzzing)]
 pub use market::actor::fuzz_answer;
 pub use market::{
@@ -91,7 +94,6 @@ pub use market::{
     SampleRound, Scenario, Screen, Settlement, Suspect, Task, TaskId, Vote, WorkerEstimate,
     WorkerMatches, fail,
 };
-pub use output::{Column, KeptResults};
 pub use runner::Runner;
 pub use tokio_util::sync::CancellationToken;
 

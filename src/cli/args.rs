@@ -9,7 +9,8 @@ use market::scenario::{parse_value, whole};
 
 use super::Context;
 use super::console::{note, print_results, with_progress};
-use crate::output::{Description, Experiment};
+use crate::commands::Experiment;
+use crate::folder::Description;
 use crate::{Draft, Result, Runner, Scenario};
 
 /// As `f64`'s own parser, with an error that names the cure.

@@ -7,7 +7,7 @@ use audit::{OPTIONS, Takes};
 use clap::{Arg, ArgAction, ArgMatches, Command};
 
 use super::args::{OutArgs, ThreadArgs};
-use crate::runner::AuditExperiment;
+use crate::commands::audit::AuditExperiment;
 use crate::{Audit, Error, Result, Runner};
 
 #[derive(clap::Args)]

@@ -2,7 +2,7 @@
 
 use super::Context;
 use super::args::{PlayArgs, ScenarioArgs};
-use crate::output::compare::CompareExperiment;
+use crate::commands::compare::CompareExperiment;
 use crate::{Comparison, Result};
 
 #[derive(clap::Args)]

@@ -10,7 +10,7 @@ use market::text::printable;
 use serde::Serialize;
 use tracing_subscriber::EnvFilter;
 
-use crate::output::{REPORT, SUMMARY, write_json};
+use crate::folder::{REPORT, SUMMARY, write_json};
 use crate::{Error, Result, Runner};
 
 pub(super) const STANDARD_OUTPUT: &str = "standard output";

@@ -5,7 +5,7 @@ use experiments::{Evolution, EvolutionPlan};
 use super::Context;
 use super::args::{PlayArgs, ScenarioArgs, parse_count, parse_number};
 use crate::Result;
-use crate::output::evolve::EvolveExperiment;
+use crate::commands::evolve::EvolveExperiment;
 
 #[derive(clap::Args)]
 pub(super) struct EvolveArgs {

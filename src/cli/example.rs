@@ -4,7 +4,7 @@ use market::scenario::Example;
 use serde_json::json;
 
 use super::console::{print, print_json};
-use crate::{Result, output};
+use crate::Result;
 
 #[derive(clap::Args)]
 pub(super) struct ExampleArgs {
@@ -23,7 +23,7 @@ pub(super) fn execute(args: &ExampleArgs) -> Result<()> {
     match (args.name.as_deref().map(Example::find).transpose()?, args.json) {
         (Some(example), false) => print(&example.text()),
         (Some(example), true) => print_json(&describe(&example)),
-        (None, false) => print(&output::example::printout()),
+        (None, false) => print(&crate::commands::example::printout()),
         (None, true) => print_json(
             &json!({ "examples": Example::ALL.iter().map(describe).collect::<Vec<_>>() }),
         ),

@@ -6,8 +6,8 @@ use super::Context;
 use super::args::{PlayArgs, ScenarioArgs};
 use super::console::{print_results, with_progress};
 use crate::Result;
-use crate::output::Experiment;
-use crate::output::run::RunExperiment;
+use crate::commands::Experiment;
+use crate::commands::run::RunExperiment;
 
 #[derive(clap::Args)]
 pub(super) struct RunArgs {

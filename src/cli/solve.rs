@@ -3,7 +3,7 @@
 use super::Context;
 use super::args::{ScenarioArgs, ThreadArgs, parse_number};
 use super::console::{print, print_json, with_progress};
-use crate::{Result, output};
+use crate::Result;
 
 #[derive(clap::Args)]
 pub(super) struct SolveArgs {
@@ -28,6 +28,6 @@ pub(super) fn execute(args: &SolveArgs, context: &Context) -> Result<()> {
     if args.json {
         print_json(&solution)
     } else {
-        print(&output::solve::printout(&solution, max_bonus))
+        print(&crate::commands::solve::printout(&solution, max_bonus))
     }
 }

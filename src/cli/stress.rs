@@ -7,8 +7,8 @@ use super::Context;
 use super::args::{DeviationArgs, PlayArgs, ScenarioArgs};
 use super::console::{print_results, with_progress};
 use crate::Result;
-use crate::output::Experiment;
-use crate::output::stress::StressExperiment;
+use crate::commands::Experiment;
+use crate::commands::stress::StressExperiment;
 
 #[derive(clap::Args)]
 pub(super) struct StressArgs {

@@ -6,8 +6,8 @@ use super::args::{DeviationArgs, PlayArgs, ScenarioArgs};
 use super::console::{print, print_json, with_progress};
 use super::evolve::ImitationArgs;
 use super::{Context, slurm};
-use crate::output::Experiment;
-use crate::output::sweep::{CheckedSweep, SweepExperiment};
+use crate::commands::Experiment;
+use crate::commands::sweep::{CheckedSweep, SweepExperiment};
 use crate::{Error, Result, Shard, Sweep};
 
 #[derive(clap::Args)]

@@ -11,8 +11,8 @@ use market::text::{shorten, suggest};
 use super::Context;
 use super::args::{ProgramArgs, ScenarioArgs, ThreadArgs, parse_count};
 use super::console::{STANDARD_OUTPUT, note, print, print_json, print_results, standard_output};
-use crate::output::Experiment;
-use crate::output::trace::{TraceExperiment, TraceTable};
+use crate::commands::Experiment;
+use crate::commands::trace::{TraceExperiment, TraceTable};
 use crate::{Agent, Error, Result, Runner, Scenario};
 
 #[derive(clap::Args)]

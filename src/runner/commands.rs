@@ -9,14 +9,15 @@ use experiments::{
 };
 
 use super::Runner;
-use crate::output::compare::CompareExperiment;
-use crate::output::evolve::EvolveExperiment;
-use crate::output::run::{LabelsFile, RunExperiment};
-use crate::output::stress::StressExperiment;
-use crate::output::sweep::{CheckedSweep, SweepExperiment};
-use crate::output::trace::TraceExperiment;
-use crate::output::{self, Folder, SUMMARY};
-use crate::{Error, Result, Scenario};
+use crate::commands::audit::AuditExperiment;
+use crate::commands::compare::CompareExperiment;
+use crate::commands::evolve::EvolveExperiment;
+use crate::commands::run::{LabelsFile, RunExperiment};
+use crate::commands::stress::StressExperiment;
+use crate::commands::sweep::{CheckedSweep, SweepExperiment};
+use crate::commands::trace::TraceExperiment;
+use crate::folder::{Folder, SUMMARY};
+use crate::{Audit, AuditSummary, Error, Result, Scenario};
 
 impl Runner {
     /// Plays the scenario's replications, as `peerprice run` does.
@@ -31,7 +32,7 @@ impl Runner {
         if let Some(keeper) = &self.keeper {
             Folder::new(None, Some(keeper.clone())).write_json(SUMMARY, &solution)?;
             let max_bonus = scenario.world().rules().max_bonus;
-            keeper.keep_printout(output::solve::printout(&solution, max_bonus));
+            keeper.keep_printout(crate::commands::solve::printout(&solution, max_bonus));
         }
         Ok(solution)
     }
@@ -130,6 +131,20 @@ impl Runner {
     ) -> Result<TraceSummary> {
         let plan = &TracePlan::new(scenario, agent, replication, rounds)?;
         self.conduct(&mut TraceExperiment { plan, conditions: &[] })
+    }
+
+    /// Reads real answers, scores the workers and fits a crowd, as `peerprice audit` does.
+    ///
+    /// ```
+    /// # use peerprice::{Audit, Runner};
+    /// let answers = "task,worker,label\n1,ann,yes\n1,bo,yes\n2,ann,no\n2,bo,yes\n";
+    /// assert_eq!(Runner::new().audit(&Audit::of_bytes(answers))?.match_rate, 0.5);
+    /// # Ok::<(), peerprice::Error>(())
+    /// ```
+    pub fn audit(&self, audit: &Audit) -> Result<AuditSummary> {
+        let mut experiment = AuditExperiment::new(audit)?;
+        self.conduct(&mut experiment)?;
+        Ok(experiment.analysis.summary)
     }
 
     /// Writes every label of replication 0 to a CSV file, as `peerprice run --labels` does.

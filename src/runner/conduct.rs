@@ -4,7 +4,8 @@ use experiments::{Engine, Journal};
 use market::text::counted;
 
 use super::Runner;
-use crate::output::{Claim, Description, Experiment, Folder, Identity, Licence, SUMMARY};
+use crate::commands::Experiment;
+use crate::folder::{Claim, Description, Folder, Identity, Licence, SUMMARY};
 use crate::{Error, Result};
 
 impl Runner {

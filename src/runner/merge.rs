@@ -8,10 +8,10 @@ use experiments::{Engine, Entry, Grid, Journal, Options, PointSummary, Shard, Sw
 use market::text::{counted, shell_words};
 
 use super::Runner;
-use crate::output::sweep::{CheckedSweep, SweepExperiment, SweepText};
-use crate::output::{
-    Command, Description, Experiment, Folder, Identity, JOURNAL, Requirements, SCENARIO, earlier,
-    is_same_file,
+use crate::commands::sweep::{CheckedSweep, SweepExperiment, SweepText};
+use crate::commands::{Experiment, Requirements};
+use crate::folder::{
+    Command, Description, Folder, Identity, JOURNAL, SCENARIO, earlier, is_same_file,
 };
 use crate::{Draft, Error, Registry, Result};
 

@@ -1,6 +1,5 @@
 //! The library's front door: plays experiments, and saves their results if asked to.
 
-mod audit;
 mod commands;
 mod conduct;
 mod merge;
@@ -13,8 +12,7 @@ use experiments::{Listener, Options, Progress, with_this_subscriber};
 use market::error::IoContext;
 use tokio_util::sync::CancellationToken;
 
-pub(crate) use self::audit::AuditExperiment;
-use crate::output::{Keeper, KeptResults};
+use crate::folder::{Keeper, KeptResults};
 use crate::{Error, Result};
 
 /// Plays experiments. None of its settings changes a result.

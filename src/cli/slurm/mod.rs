@@ -24,8 +24,8 @@ use self::site::{Site, check_folder_is_stable};
 use super::Context;
 use super::args::OutArgs;
 use super::console::{note, print, print_json, print_results};
-use crate::output::sweep::CheckedSweep;
-use crate::output::{Identity, SUMMARY};
+use crate::commands::sweep::CheckedSweep;
+use crate::folder::{Identity, SUMMARY};
 use crate::{Error, Result, Runner, Shard};
 
 const DEFAULT_TASKS: u32 = 100;

@@ -9,7 +9,7 @@ use market::error::IoContext;
 use serde::{Deserialize, Serialize};
 
 use super::client::Job;
-use crate::output::{Identity, is_same_file, write_json, write_whole};
+use crate::folder::{Identity, is_same_file, write_json, write_whole};
 use crate::{Error, Result, Shard};
 
 /// The folder, within the results, of the record, the scripts and the logs.

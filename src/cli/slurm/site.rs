@@ -13,8 +13,8 @@ use super::client::{self, Client};
 use super::options::SbatchOptions;
 use super::record::{FolderJob, LOGS, RECORD, Role, Submissions, SweepKey};
 use crate::cli::console::note;
-use crate::output::sweep::CheckedSweep;
-use crate::output::{Identity, JOURNAL, SCENARIO, write_whole};
+use crate::commands::sweep::CheckedSweep;
+use crate::folder::{Identity, JOURNAL, SCENARIO, write_whole};
 use crate::{Error, Result, Shard};
 
 pub(super) struct Site<'a> {

@@ -1,0 +1,6 @@
+//! What a command tells people.
+
+pub mod figure;
+pub mod page;
+pub mod table;
+pub mod words;

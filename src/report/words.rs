@@ -1,0 +1,106 @@
+//! Numbers and findings in words, for the terminal and the report alike.
+
+use experiments::Extremes;
+use market::estimate::Estimate;
+use market::scenario::{brief, parse_value};
+use market::text::{counted, grouped, shell_words, shorten};
+
+use crate::Scenario;
+
+pub(crate) const MAX_POLICY_LENGTH: usize = 48;
+
+/// Four significant digits, or all the digits before the point.
+pub(crate) fn number(value: f64) -> String {
+    let size = value.abs();
+    match size {
+        0.0 => "0".into(),
+        ..1e-5 | 1e15.. => format!("{value:.2e}"),
+        ..999.95 if size.fract() > 0.0 => {
+            // A value that rounds up to a power of ten has as many decimals as that power.
+            format!("{value:.*}", (3.0 - libm::log10(size / 0.99995).floor()) as usize)
+        }
+        _ => format!("{}{}", if value < 0.0 { "-" } else { "" }, grouped(size.round() as u64)),
+    }
+}
+
+pub(crate) fn maybe(value: Option<f64>) -> String {
+    value.map_or("-".into(), number)
+}
+
+pub(crate) fn percent(share: f64) -> String {
+    format!("{:.1}%", 100.0 * share)
+}
+
+pub(crate) fn interval(estimate: &Estimate) -> String {
+    estimate
+        .ci_low
+        .zip(estimate.ci_high)
+        .map_or("-".into(), |(low, high)| format!("{} to {}", number(low), number(high)))
+}
+
+/// "0.2 to 0.5", or one value if both ends read the same.
+pub(crate) fn span(Extremes { low, high }: Extremes, write: fn(f64) -> String) -> String {
+    let (low, high) = (write(low), write(high));
+    if low == high { low } else { format!("{low} to {high}") }
+}
+
+/// The mean, and the interval in brackets unless there is none or it has no width.
+pub(crate) fn estimate(estimate: &Estimate) -> String {
+    let (low, high) = estimate.ends();
+    if number(low) == number(high) {
+        number(estimate.mean)
+    } else {
+        format!("{} ({})", number(estimate.mean), interval(estimate))
+    }
+}
+
+/// `scaled-effort factor=0.5`, from the TOML that `--to` takes.
+pub(crate) fn policy(toml: &str) -> String {
+    shorten(&policy_in_full(toml), MAX_POLICY_LENGTH).into()
+}
+
+pub(crate) fn policy_in_full(toml: &str) -> String {
+    let Ok(toml::Value::Table(keys)) = parse_value(toml) else { return toml.into() };
+    let word = |(key, value): (&String, &toml::Value)| match (key.as_str(), value.as_array()) {
+        ("kind", _) => brief(value),
+        ("command", Some(words)) => shell_words(words.iter().map(brief)),
+        _ => format!("{key}={}", brief(value)),
+    };
+    // The end may be cut off, so flags come early and lists last.
+    let mut keys: Vec<_> = keys.iter().collect();
+    let is_list = |key: &str, value: &toml::Value| value.is_array() && key != "command";
+    keys.sort_by_key(|(key, value)| (*key != "kind", !value.is_bool(), is_list(key, value)));
+    keys.into_iter().map(word).collect::<Vec<_>>().join(" ")
+}
+
+/// Workers who are indifferent at 0 may change course at any bonus at all.
+pub(crate) fn best_bonus(bonus: f64) -> String {
+    if bonus > 0.0 && bonus < 1e-14 { "just above 0".into() } else { number(bonus) }
+}
+
+/// The first line of a printout.
+pub(crate) fn heading(scenario: &Scenario) -> String {
+    format!(
+        "{}: {}{}, {}, {}, learner {}",
+        scenario.name(),
+        counted(scenario.workers() as u64, "worker"),
+        if scenario.world().turnover.has_movement() { " at first" } else { "" },
+        counted(scenario.rounds(), "round"),
+        counted(scenario.replications().into(), "replication"),
+        scenario.learner_name()
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_keep_four_digits() {
+        let values = [0.0, 0.546_14, -0.001_234_56, 7_550.4, 65_538.0, 2.0, 999.96, 3e-9];
+        assert_eq!(
+            values.map(number),
+            ["0", "0.5461", "-0.001235", "7,550", "65,538", "2", "1,000", "3.00e-9"]
+        );
+    }
+}
