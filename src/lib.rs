@@ -30,23 +30,10 @@
 //! | Price and pay real reports, with no simulation | [`Mechanism`] |
 //! | Give it every command | [`cli::main_with`] |
 //!
-//! # How one round is played
+//! Each command's results are in the module of its name, such as [`run::RunSummary`].
 //!
-//! The source keeps apart what a requester does (`mechanism`), what she cannot see (`nature`), and
-//! the tokio tasks that carry messages between them and the workers (`actor`).
-//!
-//! 1. The requester's actor asks her [`Learner`] for a [`Posting`], and sends it to the referee of
-//!    each of the crowd's two groups.
-//! 2. The referee has `mechanism` assign the tasks and `nature` draw their truths. It sends each
-//!    worker its tasks, with the truths sealed.
-//! 3. Each worker's actor draws its costs, and asks its [`Policy`] for an effort and then for a
-//!    report. The members of a [`Ring`] ask their ring's actor instead.
-//! 4. `mechanism` votes, scores the reports by the [`PaymentRule`], and pays by the scheme. `nature`
-//!    marks the votes against the truths, which only the results show.
-//! 5. The learner hears the [`RoundReports`], and a [`Screen`] may drop workers.
-//!
-//! `experiment` plays many such campaigns for each command, `theory` has the closed forms that they
-//! are checked against, and `output` writes the results.
+//! This is the only crate to depend on. It saves and reports the work of three others:
+//! `peerprice-market`, `peerprice-experiments` and `peerprice-audit`.
 //!
 //! # Features
 //!
@@ -69,30 +56,24 @@ mod folder;
 mod report;
 mod runner;
 
-pub use audit::{
-    Audit, AuditSummary, BonusLevel, BonusResponse, BonusSheet, CrowdComparison, DuplicatePair,
-    GoldCheck, LabelQuality, LabelsNeeded, MatrixRows, Pilot, Platform, PlatformSheet, Reading,
-    RealAndSimulated, Signal, VotePoint, WorkerAudit,
-};
+pub use ::audit::{Audit, MatrixRows, Platform};
+pub use commands::{audit, compare, evolve, run, solve, stress, sweep, trace};
 pub use experiments::{
-    Agent, BeliefSummary, BestResponse, ClosedForms, Coalition, CohortMetrics, CohortSolution,
-    CohortSpread, CohortSummary, Collusion, CollusionKind, Comparison, ComparisonSummary, Coverage,
-    Decision, Deviation, Earnings, EarningsPart, Evolution, EvolutionSummary, Expectation,
-    Extremes, Finding, Found, Leaving, Metrics, ParameterSearch, PathPoint, Placement,
-    PointSummary, PriceChange, Progress, Ranking, RuleSummary, RunSummary, ScreeningSummary, Shard,
-    SkippedRule, Solution, SpendPoint, StablePoint, StageSummary, StressSummary, StressTest, Sweep,
-    TaskPlay, Trace, TraceSummary, Verdict, WorkerAccount,
+    Agent, Coalition, Comparison, Evolution, Placement, Progress, Shard, Solution, StressTest,
+    Sweep, Verdict,
 };
+#[doc(hidden)]
 pub use folder::{Column, KeptResults};
+#[doc(hidden)]
+pub use market::HostedReplication;
 #[cfg(fuzzing)]
 pub use market::actor::fuzz_answer;
 pub use market::{
     Answer, Assignment, Ballot, Ballots, Belief, Briefing, Campaign, Category, Coins, Dismissal,
-    Draft, Effort, Equilibrium, Error, Estimate, Holding, HostedReplication, Information, Label,
-    LabelSource, Learner, Mechanism, Needs, Offer, Optimum, PaymentRule, PeerStatistics, Phase,
-    Policy, Posting, Reasoning, Registry, Result, Ring, RingRound, Round, RoundReports,
-    SampleRound, Scenario, Screen, Settlement, Suspect, Task, TaskId, Vote, WorkerEstimate,
-    WorkerMatches, fail,
+    Draft, Effort, Error, Estimate, Holding, Information, Label, LabelSource, Learner, Mechanism,
+    Needs, Offer, PaymentRule, PeerStatistics, Phase, Policy, Posting, Reasoning, Registry, Result,
+    Ring, RingRound, Round, RoundReports, SampleRound, Scenario, Screen, Settlement, Suspect, Task,
+    TaskId, Vote, WorkerEstimate, WorkerMatches, fail,
 };
 pub use runner::Runner;
 pub use tokio_util::sync::CancellationToken;

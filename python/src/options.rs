@@ -3,8 +3,8 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
-use std::str::FromStr;
 
+use peerprice::cli::options::{self, Args};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyMapping};
 use toml::Value;
@@ -12,15 +12,13 @@ use toml::Value;
 use crate::errors::{InputError, brief};
 use crate::values::{argument, to_argument, to_toml};
 
+const SELECTIONS: [&str; 4] = ["to", "information", "rule", "scheme"];
+
 /// The arguments that have not been taken yet. One that is `None` counts as not given.
 pub struct Options<'py>(pub Bound<'py, PyDict>);
 
 pub fn refuse(name: &str, value: &Bound<'_, PyAny>, wanted: impl Display) -> PyErr {
     InputError::new_err(format!("`{name}` is {}; give {wanted}", brief(value)))
-}
-
-fn parse<T: FromStr<Err: Display>>(name: &str, text: &str) -> PyResult<T> {
-    text.parse().map_err(|cure| InputError::new_err(format!("`{name}` is {text}; {cure}")))
 }
 
 impl<'py> Options<'py> {
@@ -66,23 +64,9 @@ impl<'py> Options<'py> {
         }
     }
 
-    /// One of a few words.
-    pub fn choice<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> PyResult<Option<T>> {
-        let Some(value) = self.take(name)? else { return Ok(None) };
-        let word: String = value.extract().unwrap_or_default();
-        let chosen = choices.iter().find(|choice| choice.0 == word).map(|choice| Some(choice.1));
-        let words = Vec::from_iter(choices.iter().map(|choice| format!("'{}'", choice.0)));
-        chosen.ok_or_else(|| refuse(name, &value, words.join(" or ")))
-    }
-
     /// A value as the command line takes it.
     pub fn argument(&self, name: &str) -> PyResult<Option<String>> {
         self.take(name)?.map(|value| to_argument(&value, name)).transpose()
-    }
-
-    /// The same, read as the command reads it.
-    pub fn parsed<T: FromStr<Err: Display>>(&self, name: &str) -> PyResult<Option<T>> {
-        self.argument(name)?.map(|text| parse(name, &text)).transpose()
     }
 
     /// One value or a list of them, for an option that the command lets you repeat.
@@ -94,21 +78,32 @@ impl<'py> Options<'py> {
         })
     }
 
-    /// The same, where leaving the option out selects all. An empty list must not do so in silence.
-    pub fn selection(&self, name: &str) -> PyResult<Vec<String>> {
+    /// Takes the options that a `T` declares to the command line.
+    pub fn declared<T: Args>(&self) -> PyResult<T> {
+        let keyword = |option: &str| option.replace('-', "_");
+        options::read(
+            |option| self.selection(&keyword(option)),
+            |option, values, cure| {
+                InputError::new_err(format!(
+                    "`{}` is {}; {cure}",
+                    keyword(option),
+                    values.join(", ")
+                ))
+            },
+        )
+    }
+
+    /// As [`arguments`](Self::arguments). Leaving some options out selects all, which an empty list
+    /// must not do in silence.
+    fn selection(&self, name: &str) -> PyResult<Vec<String>> {
         let is_given = self.0.get_item(name)?.is_some_and(|value| !value.is_none());
         let selected = self.arguments(name)?;
-        if is_given && selected.is_empty() {
+        if is_given && selected.is_empty() && SELECTIONS.contains(&name) {
             return Err(InputError::new_err(format!(
                 "`{name}` is empty; fill it, or leave it out"
             )));
         }
         Ok(selected)
-    }
-
-    /// A [`selection`](Self::selection), each read as the command reads it.
-    pub fn parsed_selection<T: FromStr<Err: Display>>(&self, name: &str) -> PyResult<Vec<T>> {
-        self.selection(name)?.iter().map(|text| parse(name, text)).collect()
     }
 
     /// A dict's entries, with each key as the command line takes it.

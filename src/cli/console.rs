@@ -33,14 +33,10 @@ pub(super) fn print_json(body: &impl Serialize) -> Result<()> {
 }
 
 /// Prints a finished folder's summary, as JSON or as `text`, and says where its report is.
-pub(super) fn print_results(
-    folder: &Path,
-    json: bool,
-    text: impl FnOnce() -> String,
-) -> Result<()> {
+pub(super) fn print_results(folder: &Path, json: bool, text: &str) -> Result<()> {
     let whereabouts = format!("Report: {}", folder.join(REPORT).display());
     if !json {
-        return print(&format!("{}\n{whereabouts}\n", text()));
+        return print(&format!("{text}\n{whereabouts}\n"));
     }
     let mut summary = File::open(folder.join(SUMMARY)).cannot("read", folder.join(SUMMARY))?;
     note(&whereabouts);

@@ -23,9 +23,15 @@ pub(super) fn execute(args: &ExampleArgs) -> Result<()> {
     match (args.name.as_deref().map(Example::find).transpose()?, args.json) {
         (Some(example), false) => print(&example.text()),
         (Some(example), true) => print_json(&describe(&example)),
-        (None, false) => print(&crate::commands::example::printout()),
+        (None, false) => print(&list()),
         (None, true) => print_json(
             &json!({ "examples": Example::ALL.iter().map(describe).collect::<Vec<_>>() }),
         ),
     }
+}
+
+fn list() -> String {
+    let line = |example: &Example| format!("{:16}{}\n", example.name(), example.about());
+    let lines = String::from_iter(Example::ALL.iter().map(line));
+    format!("{lines}\nSave one with: peerprice example paper > paper.toml\n")
 }

@@ -24,6 +24,6 @@ pub(super) struct MergeArgs {
 
 pub(super) fn execute(args: &MergeArgs, context: &Context) -> Result<()> {
     let runner = context.runner().out(&args.out).force(args.force);
-    let text = runner.merge_shards(&args.folders, &context.registry, &mut |_| {})?;
-    print_results(&args.out, args.json, || text.to_string())
+    let report = runner.merge_shards(&args.folders, &context.registry, &mut |_| {})?;
+    print_results(&args.out, args.json, &report.printout())
 }

@@ -3,16 +3,16 @@
 
 mod args;
 mod audit;
-mod compare;
 mod console;
-mod evolve;
 mod example;
 mod merge;
+#[doc(hidden)]
+pub mod options;
+mod play;
 mod run;
 mod signals;
 mod slurm;
 mod solve;
-mod stress;
 mod sweep;
 mod trace;
 
@@ -25,7 +25,7 @@ use market::scenario::json_schema;
 use tokio_util::sync::CancellationToken;
 
 use self::console::{is_closed_pipe, note, print};
-use crate::{Error, Registry, Result, Runner};
+use crate::{Comparison, Error, Evolution, Registry, Result, Runner, StressTest};
 
 /// Simulate and stress-test markets in which a requester pays for agreement and learns the bonus.
 #[derive(Parser)]
@@ -45,11 +45,11 @@ enum CliCommand {
     /// Work out a scenario's thresholds and best bonus from the closed forms
     Solve(solve::SolveArgs),
     /// Measure what workers gain by deviating, alone or together
-    Stress(stress::StressArgs),
+    Stress(play::ExperimentArgs<StressTest>),
     /// Put the payment rules side by side, each at its own best bonus
-    Compare(compare::CompareArgs),
+    Compare(play::ExperimentArgs<Comparison>),
     /// Let workers copy whoever earns more, and see which strategy spreads
-    Evolve(evolve::EvolveArgs),
+    Evolve(play::ExperimentArgs<Evolution>),
     /// Replay one replication and show one agent's decisions
     Trace(trace::TraceArgs),
     /// Run a scenario at every point of a grid, here or on a Slurm cluster
@@ -90,6 +90,7 @@ pub fn main_with(registry: Registry) -> ExitCode {
 
 /// As [`main_with`], for a process whose own arguments are not the command's. The first of
 /// `arguments` is the program's name.
+#[doc(hidden)]
 pub fn run_with(registry: Registry, arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let parsed = Cli::try_parse_from(arguments);
     let command = parsed.unwrap_or_else(|error| with_tip(error).exit()).command;
@@ -139,9 +140,9 @@ fn execute(command: CliCommand, context: &Context) -> Result<()> {
     match command {
         CliCommand::Run(args) => run::execute(&args, context),
         CliCommand::Solve(args) => solve::execute(&args, context),
-        CliCommand::Stress(args) => stress::execute(&args, context),
-        CliCommand::Compare(args) => compare::execute(&args, context),
-        CliCommand::Evolve(args) => evolve::execute(&args, context),
+        CliCommand::Stress(args) => play::stress(&args, context),
+        CliCommand::Compare(args) => play::compare(&args, context),
+        CliCommand::Evolve(args) => play::evolve(&args, context),
         CliCommand::Trace(args) => trace::execute(&args, context),
         CliCommand::Sweep(args) => sweep::execute(&args, context),
         CliCommand::Merge(args) => merge::execute(&args, context),

@@ -22,11 +22,11 @@ pub(super) struct RunArgs {
 
 pub(super) fn execute(args: &RunArgs, context: &Context) -> Result<()> {
     let scenario = args.play.resolve(&args.scenario, context)?;
-    let mut run = RunExperiment(&scenario);
+    let mut run = RunExperiment::new(&scenario);
     let folder = args.play.out.folder(&run.describe());
     let runner = args.play.runner(context).out(&folder);
     args.labels.iter().try_for_each(|file| runner.labels_file(&scenario, file).map(drop))?;
-    let summary = with_progress(runner.clone(), |runner| runner.conduct(&mut run))?;
+    let (_, report) = with_progress(runner.clone(), |runner| runner.record(&mut run))?;
     args.labels.iter().try_for_each(|file| runner.write_labels(&scenario, file))?;
-    print_results(&folder, args.play.out.json, || run.printout(&summary))
+    print_results(&folder, args.play.out.json, &report.printout())
 }

@@ -9,7 +9,7 @@ use market::error::IoContext;
 use market::text::{shorten, suggest};
 
 use super::Context;
-use super::args::{ProgramArgs, ScenarioArgs, ThreadArgs, parse_count};
+use super::args::{ProgramArgs, ScenarioArgs, ThreadArgs};
 use super::console::{STANDARD_OUTPUT, note, print, print_json, print_results, standard_output};
 use crate::commands::Experiment;
 use crate::commands::trace::{TraceExperiment, TraceTable};
@@ -58,7 +58,7 @@ pub(super) struct TraceArgs {
 fn parse_rounds(text: &str) -> Result<[Option<u64>; 2], &'static str> {
     let round = |text: &str| match text {
         "" => Some(None),
-        _ => parse_count(text).ok().map(Some),
+        _ => market::argument::count(text).ok().map(Some),
     };
     let (first, last) = text.split_once("..").unwrap_or((text, text));
     round(first)
@@ -90,13 +90,13 @@ pub(super) fn execute(args: &TraceArgs, context: &Context) -> Result<()> {
     if args.out.is_none() && !args.summary {
         return print_rows(args, &runner, &plan);
     }
-    let mut trace = TraceExperiment { plan: &plan, conditions: &args.conditions };
-    let summary = args.out.iter().fold(runner, Runner::out).conduct(&mut trace)?;
-    match &args.out {
-        Some(folder) => print_results(folder, args.json, || trace.printout(&summary)),
-        None if args.json => print_json(&summary),
-        None => print(&trace.printout(&summary)),
+    let mut trace = TraceExperiment::new(&plan, &args.conditions);
+    if let Some(folder) = &args.out {
+        let (_, report) = runner.out(folder).record(&mut trace)?;
+        return print_results(folder, args.json, &report.printout());
     }
+    let outcome = runner.conduct(&mut trace)?;
+    if args.json { print_json(&outcome.0) } else { print(&trace.report(&outcome).printout()) }
 }
 
 fn first_worker(scenario: &Scenario, name: &str) -> Result<u32> {

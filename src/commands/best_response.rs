@@ -31,9 +31,9 @@ pub(crate) fn best_response(response: &BestResponse, labels: &[Value]) -> String
         return format!("never try hard, and copy the {cue}.");
     }
     let cases = response.by_cue.iter().zip(labels).map(|(case, label)| {
-        format!("\n    if it gives {}, {}.", label_text(label), play(case, labels))
+        format!(" If it gives {}, {}.", label_text(label), play(case, labels))
     });
-    format!("look at the {cue};{}", String::from_iter(cases))
+    format!("look at the {cue}.{}", String::from_iter(cases))
 }
 
 fn play(play: &TaskPlay, labels: &[Value]) -> String {

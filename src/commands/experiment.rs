@@ -5,8 +5,10 @@ use std::path::Path;
 
 use experiments::{Engine, Options};
 use market::actor::Watch;
+use market::text::counted;
 
 use crate::folder::{Description, Folder, SUMMARY};
+use crate::report::Report;
 use crate::{Result, Scenario};
 
 /// A command with all its settings, ready for `Runner::conduct`.
@@ -27,11 +29,16 @@ pub(crate) trait Experiment {
         folder.join(SUMMARY).exists()
     }
 
-    /// Plays what the engine's journal lacks, and writes the files if there is a folder.
-    fn play(&mut self, engine: &Engine, folder: Option<&Folder>) -> Result<Self::Summary>;
+    /// Plays what the engine's journal lacks, and gives the folder its tables and its summary.
+    fn play(&mut self, engine: &Engine, folder: &mut Folder) -> Result<Self::Summary>;
 
-    /// What the command prints for people.
-    fn printout(&self, summary: &Self::Summary) -> String;
+    /// What it tells people, once it has been played into a folder.
+    fn report(&self, summary: &Self::Summary) -> Report;
+
+    /// Whether that report is one of its files.
+    fn has_page(&self) -> bool {
+        true
+    }
 }
 
 /// What must be known of an experiment before it is played.
@@ -52,5 +59,27 @@ impl Requirements {
     pub fn of_scenario(scenario: &Scenario, options: &Options) -> Result<Self> {
         let room = options.admit(scenario, Watch::as_logging_asks())?;
         Ok(Self { room, own_code: scenario.world().own_code() })
+    }
+}
+
+impl Report {
+    /// A report on campaigns of a scenario, with nothing in it yet.
+    pub(super) fn on(kind: &'static str, scenario: &Scenario) -> Self {
+        let setting = format!(
+            "{}: {}{}, {}, {}, learner {}",
+            scenario.name(),
+            counted(scenario.workers() as u64, "worker"),
+            if scenario.world().turnover.has_movement() { " at first" } else { "" },
+            counted(scenario.rounds(), "round"),
+            counted(scenario.replications().into(), "replication"),
+            scenario.learner_name()
+        );
+        Self {
+            kind,
+            subject: scenario.name().into(),
+            setting,
+            scenario: scenario.to_toml(),
+            ..Self::default()
+        }
     }
 }

@@ -52,6 +52,15 @@ pub(crate) fn key_in_words(key: &str) -> String {
     }
 }
 
+/// Keys with their values, as in "prior probability: 0.5; payment rule: dg13".
+pub(crate) fn setting_in_words<'a>(
+    values: impl Iterator<Item = (&'a str, &'a toml::Value)>,
+) -> String {
+    let each =
+        values.map(|(key, value)| format!("{}: {}", key_in_words(key), value_in_words(value)));
+    Vec::from_iter(each).join("; ")
+}
+
 /// A varied key's value. A number loses the noise that a range's steps leave in its last digits.
 pub(crate) fn value_in_words(value: &toml::Value) -> String {
     if let Some(whole @ 0..) = whole(value) {

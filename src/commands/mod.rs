@@ -1,18 +1,17 @@
-//! What each command plays, saves and reports.
+//! What each command plays, saves and reports. Each module is public for its result types.
 
-pub(crate) mod audit;
+pub mod audit;
 mod best_response;
-pub(crate) mod compare;
-pub(crate) mod evolve;
-pub(crate) mod example;
+pub mod compare;
+pub mod evolve;
 mod experiment;
 mod keys;
 mod over_rounds;
-pub(crate) mod run;
-pub(crate) mod solve;
+pub mod run;
+pub mod solve;
 mod stages;
-pub(crate) mod stress;
-pub(crate) mod sweep;
-pub(crate) mod trace;
+pub mod stress;
+pub mod sweep;
+pub mod trace;
 
 pub(crate) use self::experiment::{Experiment, Requirements};

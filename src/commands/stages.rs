@@ -4,16 +4,22 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use experiments::{Extremes, StageSummary};
+use market::text::counted;
 use market::theory::Optimum;
 
-use crate::report::table::Table;
-use crate::report::words::{best_bonus, number, span};
+use crate::report::Table;
+use crate::report::words::{best_bonus, number, precise, span};
 
 const MAX_LISTED: usize = 12;
 
-/// From the lowest best bonus to the highest; none if some stage has none.
-pub(crate) fn best_bonuses(stages: &[StageSummary]) -> Option<String> {
-    Some(span(of_optima(stages, |optimum| optimum.bonus)?, best_bonus))
+/// None if the market never changes, or some stage has no best bonus.
+pub(crate) fn changing_best_bonus(stages: &[StageSummary]) -> Option<String> {
+    let bonuses = of_optima(stages, |optimum| optimum.bonus).filter(|_| !stages.is_empty())?;
+    let stages = counted(stages.len() as u64, "stage");
+    Some(format!(
+        "The market changes: over its {stages} the best bonus is {}.",
+        span(bonuses, best_bonus)
+    ))
 }
 
 fn of_optima(stages: &[StageSummary], part: fn(Optimum) -> f64) -> Option<Extremes> {
@@ -23,23 +29,24 @@ fn of_optima(stages: &[StageSummary], part: fn(Optimum) -> f64) -> Option<Extrem
 
 /// A row for each stage. In a long list, neighbouring short stages share a row, which gives the
 /// lowest and the highest of each figure.
-pub(crate) fn stage_table(stages: &[StageSummary]) -> Table {
-    let row = |Range { start, end }: Range<usize>| {
-        let stages = &stages[start..end];
-        let rounds = [stages[0].first_round, stages[stages.len() - 1].last_round];
-        let workers = stages.iter().map(|stage| stage.counts.iter().sum::<usize>() as f64);
-        let utilities = of_optima(stages, |optimum| optimum.utility);
-        [
-            span(Extremes::of([(start + 1) as f64, end as f64]), number),
-            span(Extremes::of(rounds.map(|round| round as f64)), number),
-            span(Extremes::of(workers), number),
-            best_bonuses(stages).unwrap_or("-".into()),
-            utilities.map_or("-".into(), |all| span(all, |utility| format!("{utility:.6}"))),
-        ]
-    };
-    let lengths = stages.iter().map(|stage| stage.last_round - stage.first_round + 1);
-    let header = ["stage", "rounds", "workers", "best bonus", "its utility per task"];
-    Table::new(header, rows_of(&Vec::from_iter(lengths)).into_iter().map(row))
+pub(crate) fn stage_table(stages: &[StageSummary]) -> Table<Range<usize>> {
+    let lengths =
+        Vec::from_iter(stages.iter().map(|stage| stage.last_round - stage.first_round + 1));
+    let from_to = |ends: [u64; 2]| span(Extremes::of(ends.map(|end| end as f64)), number);
+    let workers = |stage: &StageSummary| stage.counts.iter().sum::<usize>() as f64;
+    let optima = |row: &Range<usize>, part| of_optima(&stages[row.clone()], part);
+    Table::of("The stages", rows_of(&lengths))
+        .column("stage", |row| from_to([row.start as u64 + 1, row.end as u64]))
+        .column("rounds", |row| {
+            from_to([stages[row.start].first_round, stages[row.end - 1].last_round])
+        })
+        .column("workers", |row| {
+            span(Extremes::of(stages[row.clone()].iter().map(workers)), number)
+        })
+        .column("best bonus", |row| Some(span(optima(row, |best| best.bonus)?, best_bonus)))
+        .column("its utility per task", |row| {
+            Some(span(optima(row, |best| best.utility)?, precise))
+        })
 }
 
 /// The stages of each row. The first, the last and the longest few have rows of their own.

@@ -106,10 +106,6 @@ impl Claim {
         self.replacement.is_some()
     }
 
-    pub(super) fn inputs(&self) -> &[PathBuf] {
-        &self.inputs
-    }
-
     pub(super) fn is_input(&self, name: &str) -> bool {
         self.inputs.iter().any(|input| is_same_file(input, &self.root.join(name)))
     }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde_json::Value;
+
 /// One column of a result table. An empty cell is none.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Column {
@@ -16,103 +18,77 @@ pub enum Column {
     Text(Vec<Option<Arc<str>>>),
 }
 
-/// The value of one cell.
-#[derive(Clone, Debug)]
-pub(crate) enum Datum {
-    Empty,
-    Whole(i64),
-    Real(f64),
-    Flag(bool),
-    Text(String),
-}
-
-/// Makes a column of the narrowest type that holds all of its cells.
-#[derive(Debug, Default)]
-pub(crate) struct ColumnBuilder {
-    /// None until a cell is filled.
-    column: Option<Column>,
-    rows: usize,
-}
-
-impl ColumnBuilder {
-    pub fn push(&mut self, datum: Datum) {
-        let rows = self.rows;
-        self.rows += 1;
-        let column = match (&mut self.column, &datum) {
-            (Some(column), _) => column,
-            (None, Datum::Empty) => return,
-            (none, Datum::Whole(_)) => none.insert(Column::Whole(vec![None; rows])),
-            (none, Datum::Real(_)) => none.insert(Column::Real(vec![None; rows])),
-            (none, Datum::Flag(_)) => none.insert(Column::Flag(vec![None; rows])),
-            (none, Datum::Text(_)) => none.insert(Column::Text(vec![None; rows])),
-        };
-        column.push(datum);
-    }
-
-    pub fn finish(self) -> Column {
-        self.column.unwrap_or_else(|| Column::Real(vec![None; self.rows]))
-    }
-}
-
 impl Column {
-    fn push(&mut self, datum: Datum) {
-        match (&mut *self, datum) {
-            (Self::Whole(cells), Datum::Empty) => cells.push(None),
-            (Self::Real(cells), Datum::Empty) => cells.push(None),
-            (Self::Flag(cells), Datum::Empty) => cells.push(None),
-            (Self::Text(cells), Datum::Empty) => cells.push(None),
-            (Self::Whole(cells), Datum::Whole(number)) => cells.push(Some(number)),
-            (Self::Real(cells), Datum::Real(number)) => cells.push(Some(number)),
-            (Self::Real(cells), Datum::Whole(number)) => cells.push(Some(number as f64)),
-            (Self::Flag(cells), Datum::Flag(flag)) => cells.push(Some(flag)),
-            (Self::Text(cells), Datum::Whole(number)) => push_text(cells, &number.to_string()),
-            (Self::Text(cells), Datum::Real(number)) => push_text(cells, &number.to_string()),
-            (Self::Text(cells), Datum::Flag(flag)) => push_text(cells, &flag.to_string()),
-            (Self::Text(cells), Datum::Text(text)) => push_text(cells, &text),
-            (Self::Whole(cells), Datum::Real(number)) => {
-                let reals = cells.iter().map(|cell| cell.map(|whole| whole as f64));
-                *self = Self::Real(reals.chain([Some(number)]).collect());
+    /// The narrowest type, which later cells widen.
+    pub(super) const EMPTY: Self = Self::Flag(Vec::new());
+
+    pub(super) fn push(&mut self, cell: &Value) {
+        let is_gap = cell.is_null() || cell == "";
+        match self {
+            Self::Flag(cells) if is_gap || cell.is_boolean() => cells.push(cell.as_bool()),
+            Self::Whole(cells) if is_gap || cell.is_i64() => cells.push(cell.as_i64()),
+            Self::Real(cells) if is_gap || cell.is_number() => cells.push(cell.as_f64()),
+            Self::Text(cells) if is_gap => cells.push(None),
+            Self::Text(cells) => {
+                let text = cell.as_str().map_or_else(|| cell.to_string().into(), Arc::from);
+                // A run of equal cells, such as a cohort's name, shares one string.
+                let repeated = cells.last().cloned().flatten().filter(|last| *last == text);
+                cells.push(repeated.or(Some(text)));
             }
-            (Self::Whole(cells), other) => *self = as_text(cells, other),
-            (Self::Real(cells), other) => *self = as_text(cells, other),
-            (Self::Flag(cells), other) => *self = as_text(cells, other),
+            _ => {
+                *self = self.widened();
+                self.push(cell);
+            }
+        }
+    }
+
+    fn widened(&self) -> Self {
+        fn texts(cells: &[Option<impl ToString>]) -> Column {
+            Column::Text(cells.iter().map(|cell| Some(cell.as_ref()?.to_string().into())).collect())
+        }
+        match self {
+            Self::Flag(cells) if cells.iter().all(Option::is_none) => {
+                Self::Whole(vec![None; cells.len()])
+            }
+            Self::Whole(cells) => {
+                Self::Real(cells.iter().map(|&cell| Some(cell? as f64)).collect())
+            }
+            Self::Flag(cells) => texts(cells),
+            Self::Real(cells) => texts(cells),
+            Self::Text(_) => self.clone(),
+        }
+    }
+
+    pub(super) fn finish(self) -> Self {
+        match self {
+            Self::Flag(cells) if cells.iter().all(Option::is_none) => {
+                Self::Real(vec![None; cells.len()])
+            }
+            column => column,
         }
     }
 }
 
-/// A run of equal cells, such as a cohort's name, shares one string.
-fn push_text(cells: &mut Vec<Option<Arc<str>>>, text: &str) {
-    let repeated = cells.last().cloned().flatten().filter(|last| **last == *text);
-    cells.push(Some(repeated.unwrap_or_else(|| text.into())));
-}
-
-fn as_text(cells: &[Option<impl ToString>], next: Datum) -> Column {
-    let texts = cells.iter().map(|cell| cell.as_ref().map(|value| value.to_string().into()));
-    let mut column = Column::Text(texts.collect());
-    column.push(next);
-    column
-}
-
 #[cfg(test)]
 mod tests {
-    use super::Datum::{Empty, Flag, Real, Text, Whole};
+    use serde_json::json;
+
     use super::*;
 
-    fn column<const N: usize>(cells: [Datum; N]) -> Column {
-        let mut builder = ColumnBuilder::default();
-        cells.into_iter().for_each(|cell| builder.push(cell));
-        builder.finish()
-    }
-
     #[test]
-    fn a_column_takes_the_narrowest_type_that_holds_its_cells() {
-        assert_eq!(column([Empty, Whole(1), Empty]), Column::Whole(vec![None, Some(1), None]));
-        assert_eq!(column([Empty, Empty]), Column::Real(vec![None, None]));
-        assert_eq!(
-            column([Whole(1), Real(0.5), Whole(2)]),
-            Column::Real(vec![Some(1.0), Some(0.5), Some(2.0)])
-        );
-        let texts = ["3", "rest", "true"].map(|text| Some(text.into()));
-        assert_eq!(column([Whole(3), Text("rest".into()), Flag(true)]), Column::Text(texts.into()));
+    fn a_column_has_the_narrowest_type_that_holds_its_cells() {
+        let text = |cells: [&str; 2]| Column::Text(cells.map(|cell| Some(cell.into())).into());
+        for (cells, expected) in [
+            (json!([null, ""]), Column::Real(vec![None; 2])),
+            (json!([null, true]), Column::Flag(vec![None, Some(true)])),
+            (json!([null, -1]), Column::Whole(vec![None, Some(-1)])),
+            (json!([1, 0.5]), Column::Real(vec![Some(1.0), Some(0.5)])),
+            (json!([1, "007"]), text(["1", "007"])),
+            (json!([true, 2]), text(["true", "2"])),
+        ] {
+            let mut column = Column::EMPTY;
+            cells.as_array().unwrap().iter().for_each(|cell| column.push(cell));
+            assert_eq!(column.finish(), expected);
+        }
     }
 }

@@ -82,14 +82,11 @@ pub(crate) struct Description {
 }
 
 impl Description {
-    /// For a command that plays a scenario as it is written, with the settings that `add` adds.
-    pub fn of_scenario(
-        command: Command,
-        scenario: &Scenario,
-        add: impl FnOnce(&mut Fingerprint),
-    ) -> Self {
+    /// For a command that plays a scenario as it is written, with these `settings` of its own.
+    pub fn of_scenario(command: Command, scenario: &Scenario, settings: &str) -> Self {
         let mut fingerprint = Fingerprint::default();
-        add(&mut fingerprint);
+        fingerprint.add_scenario(scenario, None);
+        fingerprint.add(settings);
         fingerprint.describe(command, scenario.name(), scenario.to_named_toml())
     }
 }

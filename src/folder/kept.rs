@@ -23,23 +23,7 @@ pub struct KeptResults {
 pub(crate) struct Keeper(Arc<Mutex<KeptResults>>);
 
 impl Keeper {
-    pub fn keep_printout(&self, printout: String) {
-        self.results().printout = printout;
-    }
-
-    pub(super) fn keep_table(&self, name: &str, columns: Vec<(String, Column)>) {
-        self.results().tables.insert(name.into(), columns);
-    }
-
-    pub(super) fn keep_document(&self, name: &str, contents: String) {
-        self.results().documents.insert(name.into(), contents);
-    }
-
-    pub fn take(&self) -> KeptResults {
-        std::mem::take(&mut self.results())
-    }
-
-    fn results(&self) -> MutexGuard<'_, KeptResults> {
+    pub fn results(&self) -> MutexGuard<'_, KeptResults> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

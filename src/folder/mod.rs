@@ -2,16 +2,15 @@
 
 pub mod checksums;
 mod claim;
-pub mod column;
+mod column;
 mod command;
-pub mod csv_writer;
 pub mod earlier;
 mod identity;
-pub mod json;
+mod json;
 mod kept;
-pub mod partial_file;
-pub mod paths;
-mod result_file;
+mod partial_file;
+mod paths;
+pub mod sheet;
 mod whole_file;
 
 use std::io::{self, Write};
@@ -26,26 +25,33 @@ pub(crate) use self::claim::{Claim, Licence};
 pub use self::column::Column;
 pub(crate) use self::command::Command;
 pub(crate) use self::identity::{Description, Fingerprint, Identity};
-pub(crate) use self::json::write_json;
+pub(crate) use self::json::{VERSION, write_json};
 pub(crate) use self::kept::Keeper;
 pub use self::kept::KeptResults;
-use self::partial_file::PartialFile;
-use self::paths::{FIGURES, IDENTITY, LOCK, REPLACEMENT};
-pub(crate) use self::paths::{JOURNAL, REPORT, SCENARIO, SUMMARY, is_same_file};
-use self::result_file::ResultFile;
+pub(crate) use self::partial_file::PartialFile;
+pub(crate) use self::paths::{FIGURES, JOURNAL, REPORT, SCENARIO, SUMMARY, is_same_file};
+use self::paths::{IDENTITY, LOCK, REPLACEMENT};
+use self::sheet::Sheet;
 pub(crate) use self::whole_file::write_whole;
 use crate::Result;
 
-#[derive(Debug)]
+/// The default takes no results.
+#[derive(Default)]
 pub(crate) struct Folder {
     claim: Option<Claim>,
     keeper: Option<Keeper>,
+    /// It takes its name last, since a folder that has it is complete.
+    summary: Option<PartialFile>,
 }
 
 impl Folder {
     /// Writes in the folder of `claim`, and has `keeper` keep every result in memory.
     pub fn new(claim: Option<Claim>, keeper: Option<Keeper>) -> Self {
-        Self { claim, keeper }
+        Self { claim, keeper, summary: None }
+    }
+
+    pub fn takes_results(&self) -> bool {
+        self.claim.is_some() || self.keeper.is_some()
     }
 
     /// Whether `file` is among those that `command` writes in the folder at `path`.
@@ -66,13 +72,6 @@ impl Folder {
         claim.map(Claim::root).filter(|root| root.join(SUMMARY).exists())
     }
 
-    /// The names of the files that the experiment read, without their folders.
-    pub(crate) fn input_names(&self) -> Vec<String> {
-        let inputs = self.claim.iter().flat_map(Claim::inputs);
-        let names = inputs.filter_map(|input| input.file_name());
-        names.map(|name| name.display().to_string()).collect()
-    }
-
     pub fn journal(&self) -> Result<Journal> {
         match self.path() {
             Some(path) => Journal::open(&path.join(JOURNAL)),
@@ -83,42 +82,70 @@ impl Folder {
     /// Puts the results in the place of any that they replace, and removes the journal unless
     /// it is one of them.
     pub fn finish(self, keeps_journal: bool) -> Result<()> {
+        self.summary.map_or(Ok(()), PartialFile::finish)?;
         self.claim.map_or(Ok(()), |claim| claim.finish(keeps_journal))
     }
 
-    pub fn create(&self, name: &str) -> Result<ResultFile> {
+    /// None if results do not go to the disk.
+    pub fn create(&self, name: &str) -> Result<Option<PartialFile>> {
         self.claim.iter().try_for_each(|claim| claim.guard(name))?;
-        let disk = self.path().map(|path| PartialFile::create(path, name)).transpose()?;
-        // A journal serves only to carry on from.
-        Ok(ResultFile::new(name, disk, self.keeper.clone().filter(|_| name != JOURNAL)))
+        self.path().map(|path| PartialFile::create(path, name)).transpose()
+    }
+
+    pub fn sheet(&self, name: &str, header: impl Serialize) -> Result<Sheet> {
+        Sheet::new(name, header, self.create(name)?, self.keeper.clone())
+    }
+
+    pub fn write_sheet(
+        &self,
+        name: &str,
+        header: impl Serialize,
+        rows: impl IntoIterator<Item = impl Serialize>,
+    ) -> Result<()> {
+        let mut sheet = self.sheet(name, header)?;
+        rows.into_iter().try_for_each(|row| sheet.add(row))?;
+        sheet.finish()
     }
 
     pub fn write(&self, name: &str, contents: &str) -> Result<()> {
-        self.fill(name, |file| file.write_all(contents.as_bytes()))
-    }
-
-    pub(crate) fn write_figure(&self, name: &str, svg: &str, csv: &str) -> Result<()> {
-        self.write(&format!("{FIGURES}/{name}.svg"), svg)?;
-        self.write(&format!("{FIGURES}/{name}.csv"), csv)
+        self.fill(name, |file| file.write_all(contents.as_bytes()))?
+            .map_or(Ok(()), PartialFile::finish)
     }
 
     /// Saves the scenario, but never over the very file that it was read from.
     pub fn write_scenario(&self, text: &str) -> Result<()> {
-        if !self.claim.as_ref().is_some_and(|claim| claim.is_input(SCENARIO)) {
-            return self.write(SCENARIO, text);
-        }
-        self.keeper.iter().for_each(|keeper| keeper.keep_document(SCENARIO, text.into()));
-        Ok(())
+        let is_input = self.claim.as_ref().is_some_and(|claim| claim.is_input(SCENARIO));
+        let in_memory = Self::new(None, self.keeper.clone());
+        if is_input { &in_memory } else { self }.write(SCENARIO, text)
     }
 
-    pub fn write_json(&self, name: &str, body: &impl Serialize) -> Result<()> {
-        self.fill(name, |file| write_json(file, body))
+    /// Writes `summary.json`, and hands the summary back.
+    pub fn with_summary<S: Serialize>(&mut self, summary: S) -> Result<S> {
+        self.summary = self.fill(SUMMARY, |file| write_json(file, &summary))?;
+        Ok(summary)
     }
 
-    fn fill(&self, name: &str, fill: impl FnOnce(&mut ResultFile) -> io::Result<()>) -> Result<()> {
+    /// Returns the file, which is yet to take its name.
+    fn fill(
+        &self,
+        name: &str,
+        fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<Option<PartialFile>> {
         let mut file = self.create(name)?;
-        fill(&mut file).cannot("write", file.path())?;
-        file.finish()
+        let written = match (&self.keeper, &mut file) {
+            (None, file) => file.as_mut().map_or(Ok(()), |file| fill(file)),
+            (Some(keeper), file) => {
+                let mut bytes = Vec::new();
+                fill(&mut bytes).cannot("write", name)?;
+                keeper
+                    .results()
+                    .documents
+                    .insert(name.into(), String::from_utf8_lossy(&bytes).into());
+                file.as_mut().map_or(Ok(()), |file| file.write_all(&bytes))
+            }
+        };
+        written.cannot("write", file.as_ref().map_or(Path::new(name), PartialFile::path))?;
+        Ok(file)
     }
 }
 

@@ -34,6 +34,11 @@ impl PartialFile {
         checksums::record(&self.folder, &self.name, self.checksum.finalize())?;
         persist(self.writer, &self.path).cannot("write", &self.path)
     }
+
+    pub fn finish_csv(table: csv::Writer<Self>) -> Result<()> {
+        let path = table.get_ref().path.clone();
+        table.into_inner().map_err(csv::IntoInnerError::into_error).cannot("write", path)?.finish()
+    }
 }
 
 impl Write for PartialFile {

@@ -1,17 +1,14 @@
-//! What every report has: its main numbers, findings, figures, tables and notes.
+//! Writes a report as one page of HTML, with its figures beside it.
 
 use market::text::{counted, shorten};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
+use super::table::TextColumn;
+use super::words::number;
+use super::{Figure, Report, Table};
 use crate::Result;
-use crate::folder::json::VERSION;
-use crate::folder::paths::FIGURES;
-use crate::folder::{Folder, REPORT};
-use crate::report::figure::canvas::Drawing;
-use crate::report::table::Table;
-use crate::report::words::number;
+use crate::folder::{FIGURES, Folder, REPORT, VERSION};
 
-const MAX_TABLE_ROWS: usize = 300;
 const MAX_SOURCE_CHARACTERS: usize = 100_000;
 const MAX_SUBJECT_CHARACTERS: usize = 60;
 /// A column of text with a longer cell than this may wrap.
@@ -19,33 +16,7 @@ const MAX_UNWRAPPED_CHARACTERS: usize = 14;
 /// One with a longer cell than this holds sentences, and is given room for them.
 const MAX_PHRASE_CHARACTERS: usize = 70;
 
-pub(crate) struct Figure {
-    /// The stem of its files, and its id in the page. Never a user's text.
-    name: String,
-    /// The page adds the scenario's name.
-    title: String,
-    /// What sets it apart, if it is one of several panels.
-    panel: Option<String>,
-    caption: String,
-    drawing: Drawing,
-}
-
 impl Figure {
-    /// None if there is nothing to draw.
-    pub fn new(
-        name: impl Into<String>,
-        title: impl Into<String>,
-        caption: impl Into<String>,
-        drawing: Option<Drawing>,
-    ) -> Option<Self> {
-        let (name, title, caption) = (name.into(), title.into(), caption.into());
-        Some(Self { name, title, panel: None, caption, drawing: drawing? })
-    }
-
-    pub fn in_panel(self, panel: &str) -> Self {
-        Self { panel: Some(panel.into()), drawing: self.drawing.in_panel(panel), ..self }
-    }
-
     fn markup(&self, subject: &str) -> Markup {
         let panel = self.panel.as_ref().map(|panel| format!("; {panel}")).unwrap_or_default();
         let title = format!("{} ({subject}{panel})", self.title);
@@ -64,29 +35,11 @@ impl Figure {
     }
 }
 
-#[derive(Default)]
-pub(crate) struct Page {
-    /// Such as "A stress test".
-    pub(crate) kind: &'static str,
-    /// The name of the scenario, or of the audited file.
-    pub(crate) subject: String,
-    /// A few labels, each with its value.
-    pub(crate) main_numbers: Vec<(&'static str, String)>,
-    /// The first is the conclusion, in one sentence, and leads the page.
-    pub(crate) findings: Vec<String>,
-    pub(crate) warnings: Vec<String>,
-    /// What the findings rest on, and how to read them.
-    pub(crate) notes: Vec<String>,
-    pub(crate) figures: Vec<Figure>,
-    pub(crate) tables: Vec<(&'static str, Table)>,
-    /// What it takes to make the results again: a heading, and the text under it.
-    pub(crate) source: (&'static str, String),
-}
-
-impl Page {
+impl Report {
     pub fn save(&self, folder: &Folder) -> Result<()> {
         for Figure { name, drawing, .. } in self.plotted() {
-            folder.write_figure(name, &drawing.svg, &drawing.csv)?;
+            folder.write(&format!("{FIGURES}/{name}.svg"), &drawing.svg)?;
+            folder.write(&format!("{FIGURES}/{name}.csv"), &drawing.data.to_csv())?;
         }
         folder.write(REPORT, &self.markup().into_string())
     }
@@ -111,6 +64,7 @@ impl Page {
         let notes = Vec::from_iter(self.notes.iter().cloned().chain(self.constants()));
         let subject = shorten(&self.subject, MAX_SUBJECT_CHARACTERS);
         let title = format!("{}: {subject}", self.kind);
+        let (first, others) = self.tables.split_at(self.tables.len().min(1));
         html! {
             (DOCTYPE)
             html lang="en" {
@@ -124,19 +78,16 @@ impl Page {
                 }
                 body {
                     h1 { (title) }
-                    @if let Some(first) = self.findings.first() { p.conclusion { (prose(first)) } }
-                    dl {
-                        @for (label, value) in &self.main_numbers {
-                            div { dt { (label) } dd { (value) } }
-                        }
-                    }
-                    (list("findings", "Findings", self.findings.get(1..).unwrap_or_default()))
+                    p.conclusion { (prose(&self.headline)) }
+                    p.setting { (prose(&self.setting)) }
+                    @for table in first { (table.markup()) }
                     (list("warnings", "Warnings", &self.warnings))
-                                        div.figures { @for figure in self.plotted() { (figure.markup(&subject)) } }
+                    (list("findings", "Findings", &[&self.findings[..], &self.to_copy].concat()))
+                    div.figures { @for figure in self.plotted() { (figure.markup(&subject)) } }
                     (list("notes", "Notes", &notes))
-                    @for (title, table) in &self.tables { h2 { (title) } (table_markup(table)) }
-                    h2 { (self.source.0) }
-                    pre { (shorten(&self.source.1, MAX_SOURCE_CHARACTERS)) }
+                    @for table in others { (table.markup()) }
+                    h2 { "The scenario" }
+                    pre { (shorten(&self.scenario, MAX_SOURCE_CHARACTERS)) }
                     footer { "Made by peerprice " (VERSION) "." }
                 }
             }
@@ -167,35 +118,33 @@ fn prose(text: &str) -> Markup {
     }
 }
 
-fn table_markup(table: &Table) -> Markup {
-    let class = |column: usize| {
-        let longest = table.rows.iter().map(|row| row[column].chars().count()).max()?;
-        if table.is_numeric(column) {
-            Some("number")
-        } else if longest > MAX_PHRASE_CHARACTERS {
-            Some("long sentences")
-        } else {
-            (longest > MAX_UNWRAPPED_CHARACTERS).then_some("long")
-        }
-    };
-    let classes = Vec::from_iter((0..table.header.len()).map(class));
-    let more = table.rows.len().saturating_sub(MAX_TABLE_ROWS) as u64;
-    html! {
-        div.wide { table {
-            tr {
-                @for (cell, class) in table.header.iter().zip(&classes) {
-                    th class=[class] { (prose(cell)) }
-                }
-            }
-            @for row in table.rows.iter().take(MAX_TABLE_ROWS) {
-                tr {
-                    @for (cell, class) in row.iter().zip(&classes) {
-                        td class=[class] { (prose(cell)) }
+impl Table {
+    fn markup(&self) -> Markup {
+        let columns = Vec::from_iter(self.columns.iter().map(|column| (column, column.class())));
+        let more = self.length - self.rows.len();
+        html! {
+            @if !columns.is_empty() {
+                h2 { (self.title) }
+                div.wide { table {
+                    tr { @for (column, class) in &columns { th class=[class] { (prose(&column.heading)) } } }
+                    @for row in 0..self.rows.len() {
+                        tr { @for (column, class) in &columns { td class=[class] { (prose(&column.cells[row])) } } }
                     }
-                }
+                } }
+                @if more > 0 { p { "The result files have " (counted(more as u64, "more row")) "." } }
+                @if !self.caption.is_empty() { p.caption { (prose(&self.caption)) } }
             }
-        } }
-        @if more > 0 { p { "The result files have " (counted(more, "more row")) "." } }
+        }
+    }
+}
+
+impl TextColumn {
+    fn class(&self) -> Option<&'static str> {
+        match self.cells.iter().map(|cell| cell.chars().count()).max()? {
+            _ if self.is_numeric() => Some("number"),
+            MAX_PHRASE_CHARACTERS.. => Some("long sentences"),
+            longest => (longest > MAX_UNWRAPPED_CHARACTERS).then_some("long"),
+        }
     }
 }
 

@@ -1,75 +1,82 @@
-//! Tables of results, which the terminal and the report each lay out in their own way.
+//! A report's table, built column by column.
 
-use std::fmt;
+/// The cell of a row that has no value in some column.
+const GAP: &str = "-";
+/// The result files have the rest.
+pub(crate) const MAX_ROWS: usize = 300;
 
-use comfy_table::{CellAlignment, presets};
-use market::text::printable;
-
-pub(crate) struct Table {
-    pub header: Vec<String>,
-    pub rows: Vec<Vec<String>>,
+pub(super) struct TextColumn {
+    pub heading: String,
+    pub cells: Vec<String>,
 }
 
-impl Table {
-    pub fn new(
-        header: impl IntoIterator<Item = impl Into<String>>,
-        rows: impl IntoIterator<Item = impl Into<Vec<String>>>,
+impl TextColumn {
+    /// Numbers line up on the right, and are never cut.
+    pub fn is_numeric(&self) -> bool {
+        let is_part = |c: char| c.is_ascii_digit() || "-.,%e() ".contains(c);
+        self.cells.iter().all(|cell| cell.replace(" to ", "").chars().all(is_part))
+    }
+}
+
+/// While it is being built, it holds a `T` for each row.
+pub(crate) struct Table<T = ()> {
+    pub(super) title: &'static str,
+    /// How to read it, for the page.
+    pub(super) caption: String,
+    pub(super) rows: Vec<T>,
+    /// How many rows there are, with those that no report shows.
+    pub(super) length: usize,
+    pub(super) columns: Vec<TextColumn>,
+    /// How many of the columns a terminal shows.
+    pub(super) printed: usize,
+}
+
+impl<T> Table<T> {
+    pub fn of(title: &'static str, rows: impl IntoIterator<Item = T>) -> Self {
+        let mut all = rows.into_iter();
+        let rows = Vec::from_iter(all.by_ref().take(MAX_ROWS));
+        let length = rows.len() + all.count();
+        Self { title, caption: String::new(), rows, length, columns: Vec::new(), printed: 0 }
+    }
+
+    /// Says that these are only the first of so many rows.
+    pub fn out_of(self, length: usize) -> Self {
+        Self { length, ..self }
+    }
+
+    /// Adds a column, unless no row has a value in it.
+    pub fn add_column<C: Into<Option<String>>>(
+        &mut self,
+        heading: impl Into<String>,
+        cell: impl Fn(&T) -> C,
+    ) {
+        let cells = Vec::from_iter(self.rows.iter().map(|row| cell(row).into()));
+        if cells.iter().any(Option::is_some) {
+            let cells = cells.into_iter().map(|cell| cell.unwrap_or(GAP.into())).collect();
+            self.columns.push(TextColumn { heading: heading.into(), cells });
+        }
+    }
+
+    pub fn column<C: Into<Option<String>>>(
+        mut self,
+        heading: impl Into<String>,
+        cell: impl Fn(&T) -> C,
     ) -> Self {
-        Self {
-            header: header.into_iter().map(Into::into).collect(),
-            rows: rows.into_iter().map(Into::into).collect(),
-        }
+        self.add_column(heading, cell);
+        self
     }
 
-    /// Takes a cell for each row.
-    pub fn insert_column(&mut self, at: usize, heading: &str, cells: impl Iterator<Item = String>) {
-        self.header.insert(at, heading.into());
-        self.rows.iter_mut().zip(cells).for_each(|(row, cell)| row.insert(at, cell));
+    /// Has a terminal show the columns so far. The page shows all.
+    pub fn printed(self) -> Self {
+        Self { printed: self.columns.len(), ..self }
     }
 
-    /// Whether a column holds numbers, which line up on the right.
-    pub fn is_numeric(&self, column: usize) -> bool {
-        let is_number = |cell: &str| {
-            cell.replace(" to ", "").chars().all(|c| c.is_ascii_digit() || "-.,%e".contains(c))
-        };
-        self.rows.iter().all(|row| is_number(&row[column]))
+    pub fn captioned(self, caption: impl Into<String>) -> Self {
+        Self { caption: caption.into(), ..self }
     }
 
-    /// Joins the `naming` columns into one, and puts the `leading` ones next, so that a narrow
-    /// screen shows them without scrolling.
-    pub fn led_by(self, naming: &[usize], leading: &[&str]) -> Self {
-        let place = |heading: &&str| self.header.iter().rposition(|held| held == heading);
-        let mut order = Vec::from_iter(leading.iter().filter_map(place));
-        let is_left = |column: &usize| !naming.contains(column) && !order.contains(column);
-        order.extend(Vec::from_iter((0..self.header.len()).filter(is_left)));
-        let arrange = |cells: &Vec<String>| {
-            let name = Vec::from_iter(naming.iter().map(|&column| cells[column].as_str()));
-            let others = order.iter().map(|&column| cells[column].clone());
-            Vec::from_iter([name.join("; ")].into_iter().chain(others))
-        };
-        Self::new(arrange(&self.header), self.rows.iter().map(arrange))
-    }
-}
-
-/// Plain text in aligned columns.
-impl fmt::Display for Table {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let plain = |cells: &Vec<String>| {
-            cells.iter().map(|cell| printable(cell).replace(['\n', '\t'], " ")).collect::<Vec<_>>()
-        };
-        let mut table = comfy_table::Table::new();
-        table
-            .load_style(presets::NOTHING)
-            .set_header(plain(&self.header))
-            .add_rows(self.rows.iter().map(plain));
-        for (index, column) in table.column_iter_mut().enumerate() {
-            column.set_padding((0, 2));
-            column.set_cell_alignment(if self.is_numeric(index) {
-                CellAlignment::Right
-            } else {
-                CellAlignment::Left
-            });
-        }
-        formatter.write_str(&table.trim_fmt())
+    pub fn finish(self) -> Table {
+        let Self { title, caption, rows, length, columns, printed } = self;
+        Table { title, caption, rows: vec![(); rows.len()], length, columns, printed }
     }
 }

@@ -1,13 +1,12 @@
-//! Numbers and findings in words, for the terminal and the report alike.
+//! Numbers, names and lists as a report writes them.
 
 use experiments::Extremes;
 use market::estimate::Estimate;
 use market::scenario::{brief, parse_value};
-use market::text::{counted, grouped, shell_words, shorten};
+use market::text::{grouped, shell_words, shorten};
 
-use crate::Scenario;
-
-pub(crate) const MAX_POLICY_LENGTH: usize = 48;
+const MAX_POLICY_LENGTH: usize = 48;
+const MAX_NAME_LENGTH: usize = 40;
 
 /// Four significant digits, or all the digits before the point.
 pub(crate) fn number(value: f64) -> String {
@@ -23,19 +22,17 @@ pub(crate) fn number(value: f64) -> String {
     }
 }
 
-pub(crate) fn maybe(value: Option<f64>) -> String {
-    value.map_or("-".into(), number)
+/// For a closed form, which is exact.
+pub(crate) fn precise(value: f64) -> String {
+    format!("{value:.6}")
 }
 
 pub(crate) fn percent(share: f64) -> String {
     format!("{:.1}%", 100.0 * share)
 }
 
-pub(crate) fn interval(estimate: &Estimate) -> String {
-    estimate
-        .ci_low
-        .zip(estimate.ci_high)
-        .map_or("-".into(), |(low, high)| format!("{} to {}", number(low), number(high)))
+pub(crate) fn interval(estimate: Estimate, write: fn(f64) -> String) -> Option<String> {
+    Some(format!("{} to {}", write(estimate.ci_low?), write(estimate.ci_high?)))
 }
 
 /// "0.2 to 0.5", or one value if both ends read the same.
@@ -45,12 +42,41 @@ pub(crate) fn span(Extremes { low, high }: Extremes, write: fn(f64) -> String) -
 }
 
 /// The mean, and the interval in brackets unless there is none or it has no width.
-pub(crate) fn estimate(estimate: &Estimate) -> String {
-    let (low, high) = estimate.ends();
-    if number(low) == number(high) {
-        number(estimate.mean)
-    } else {
-        format!("{} ({})", number(estimate.mean), interval(estimate))
+pub(crate) fn estimate(estimate: Estimate) -> String {
+    let ((low, high), mean) = (estimate.ends(), number(estimate.mean));
+    let [low, high] = [low, high].map(number);
+    if low == high { mean } else { format!("{mean} ({low} to {high})") }
+}
+
+/// The end of a caption.
+pub(crate) fn means(replications: u32) -> String {
+    match replications {
+        1 => "One replication, so there are no intervals.".into(),
+        many => format!("Means of {many} replications, with 95% intervals."),
+    }
+}
+
+/// A user's name for a cohort, a label or a worker, cut to a length that suits a sentence.
+pub(crate) fn name(text: &str) -> String {
+    shorten(text, MAX_NAME_LENGTH).into()
+}
+
+/// At most `most` characters. The middle is cut, since long names often differ only at their ends.
+pub(crate) fn by_ends(text: &str, most: usize) -> String {
+    let length = text.chars().count();
+    if length <= most {
+        return text.into();
+    }
+    shorten(text, most - most / 3).chars().chain(text.chars().skip(length - most / 3)).collect()
+}
+
+/// "a, b, c and 5 more".
+pub(crate) fn first_few(names: impl IntoIterator<Item = String>, most: usize) -> String {
+    let mut names = names.into_iter();
+    let named = Vec::from_iter(names.by_ref().take(most)).join(", ");
+    match names.count() as u64 {
+        0 => named,
+        more => format!("{named} and {} more", grouped(more)),
     }
 }
 
@@ -76,19 +102,6 @@ pub(crate) fn policy_in_full(toml: &str) -> String {
 /// Workers who are indifferent at 0 may change course at any bonus at all.
 pub(crate) fn best_bonus(bonus: f64) -> String {
     if bonus > 0.0 && bonus < 1e-14 { "just above 0".into() } else { number(bonus) }
-}
-
-/// The first line of a printout.
-pub(crate) fn heading(scenario: &Scenario) -> String {
-    format!(
-        "{}: {}{}, {}, {}, learner {}",
-        scenario.name(),
-        counted(scenario.workers() as u64, "worker"),
-        if scenario.world().turnover.has_movement() { " at first" } else { "" },
-        counted(scenario.rounds(), "round"),
-        counted(scenario.replications().into(), "replication"),
-        scenario.learner_name()
-    )
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use std::ops::RangeBounds;
 use std::path::Path;
 
+use audit::AuditSummary;
 use experiments::{
     Agent, Comparison, ComparisonSummary, Evolution, EvolutionPlan, EvolutionSummary, PointSummary,
     RunSummary, Shard, Solution, StressSummary, StressTest, Sweep, Trace, TracePlan, TraceSummary,
@@ -13,16 +14,17 @@ use crate::commands::audit::AuditExperiment;
 use crate::commands::compare::CompareExperiment;
 use crate::commands::evolve::EvolveExperiment;
 use crate::commands::run::{LabelsFile, RunExperiment};
+use crate::commands::solve;
 use crate::commands::stress::StressExperiment;
 use crate::commands::sweep::{CheckedSweep, SweepExperiment};
 use crate::commands::trace::TraceExperiment;
-use crate::folder::{Folder, SUMMARY};
-use crate::{Audit, AuditSummary, Error, Result, Scenario};
+use crate::folder::Folder;
+use crate::{Audit, Error, Result, Scenario};
 
 impl Runner {
     /// Plays the scenario's replications, as `peerprice run` does.
     pub fn run(&self, scenario: &Scenario) -> Result<RunSummary> {
-        self.conduct(&mut RunExperiment(scenario))
+        self.conduct(&mut RunExperiment::new(scenario))
     }
 
     /// Works out the closed forms, as `peerprice solve` does. It writes no file. Unlike
@@ -30,9 +32,8 @@ impl Runner {
     pub fn solve(&self, scenario: &Scenario, bonus: Option<f64>) -> Result<Solution> {
         let solution = Solution::with_options(scenario, bonus, &self.options)?;
         if let Some(keeper) = &self.keeper {
-            Folder::new(None, Some(keeper.clone())).write_json(SUMMARY, &solution)?;
-            let max_bonus = scenario.world().rules().max_bonus;
-            keeper.keep_printout(crate::commands::solve::printout(&solution, max_bonus));
+            Folder::new(None, Some(keeper.clone())).with_summary(&solution)?;
+            keeper.results().printout = solve::report(scenario, &solution).printout();
         }
         Ok(solution)
     }
@@ -71,7 +72,8 @@ impl Runner {
     /// # Ok::<(), peerprice::Error>(())
     /// ```
     pub fn evolve(&self, scenario: &Scenario, evolution: &Evolution) -> Result<EvolutionSummary> {
-        self.conduct(&mut EvolveExperiment(EvolutionPlan::new(scenario, evolution, 0)?))
+        let plan = EvolutionPlan::new(scenario, evolution, 0)?;
+        Ok(self.conduct(&mut EvolveExperiment(plan))?.summary)
     }
 
     /// Plays every point, as `peerprice sweep` does, and then shows each to `visit`, in order.
@@ -87,8 +89,7 @@ impl Runner {
     /// ```
     pub fn sweep(&self, sweep: &Sweep, mut visit: impl FnMut(&PointSummary)) -> Result<()> {
         let sweep = &CheckedSweep::to_play(sweep, &self.options)?;
-        self.conduct(&mut SweepExperiment { sweep, shard: Shard::WHOLE, visit: &mut visit })?;
-        Ok(())
+        self.conduct(&mut SweepExperiment::new(sweep, Shard::WHOLE, &mut visit))
     }
 
     /// Plays one shard into the [`out`](Self::out) folder, for [`merge`](Self::merge) to collect.
@@ -97,8 +98,7 @@ impl Runner {
             return Err(Error::input("a shard needs a folder; call `out` first"));
         }
         let sweep = &CheckedSweep::to_play(sweep, &self.options)?;
-        self.conduct(&mut SweepExperiment { sweep, shard, visit: &mut |_| {} })?;
-        Ok(())
+        self.conduct(&mut SweepExperiment::new(sweep, shard, &mut |_| {}))
     }
 
     /// Replays one replication and yields one agent's decisions, as `peerprice trace` does.
@@ -130,7 +130,7 @@ impl Runner {
         rounds: impl RangeBounds<u64>,
     ) -> Result<TraceSummary> {
         let plan = &TracePlan::new(scenario, agent, replication, rounds)?;
-        self.conduct(&mut TraceExperiment { plan, conditions: &[] })
+        Ok(self.conduct(&mut TraceExperiment::new(plan, &[]))?.0)
     }
 
     /// Reads real answers, scores the workers and fits a crowd, as `peerprice audit` does.

@@ -6,22 +6,28 @@ use market::text::counted;
 use super::Runner;
 use crate::commands::Experiment;
 use crate::folder::{Claim, Description, Folder, Identity, Licence, SUMMARY};
+use crate::report::Report;
 use crate::{Error, Result};
 
 impl Runner {
     pub(crate) fn conduct<E: Experiment>(&self, experiment: &mut E) -> Result<E::Summary> {
-        let (options, requirements) = (&self.options, experiment.admit(&self.options)?);
-        if self.out.is_none() && self.keeper.is_none() {
-            let journal = Journal::temporary();
-            return experiment.play(&Engine::new(options, &journal, requirements.room), None);
+        if self.out.is_some() || self.keeper.is_some() {
+            return Ok(self.record(experiment)?.0);
         }
+        let (room, journal) = (experiment.admit(&self.options)?.room, Journal::temporary());
+        experiment.play(&Engine::new(&self.options, &journal, room), &mut Folder::default())
+    }
+
+    /// Plays an experiment into its folder, and then reports on it.
+    pub(crate) fn record<E: Experiment>(&self, experiment: &mut E) -> Result<(E::Summary, Report)> {
+        let (options, requirements) = (&self.options, experiment.admit(&self.options)?);
         // Nothing can tell whether a program, or anything that it reads, has changed.
         let may_be_stale = !requirements.own_code.is_empty() && !self.resume && !self.fresh;
         let description = experiment.describe();
         let had_work =
             self.out.as_ref().is_some_and(|out| Claim::has_saved_work(out, &description.identity));
         let is_finished = self.out.as_ref().is_some_and(|out| experiment.is_finished_in(out));
-        let folder = self.claim(&description, self.fresh || may_be_stale, is_finished)?;
+        let mut folder = self.claim(&description, self.fresh || may_be_stale, is_finished)?;
         if may_be_stale && had_work {
             options.notify(format!(
                 "Your own code played the saved {}s, so they are played again. If it has not \
@@ -36,7 +42,7 @@ impl Runner {
             options.notify(format!("Reused {saved}; --fresh reuses none."));
         }
         let engine = Engine::new(options, &journal, requirements.room);
-        let summary = experiment.play(&engine, Some(&folder)).inspect_err(|error| {
+        let summary = experiment.play(&engine, &mut folder).inspect_err(|error| {
             if let Some(path) = folder.earlier_results() {
                 options.notify(format!("{} still holds its earlier results.", path.display()));
             }
@@ -47,11 +53,13 @@ impl Runner {
             }
         })?;
         drop(journal);
-        folder.finish(E::KEEPS_JOURNAL)?;
-        if let Some(keeper) = &self.keeper {
-            keeper.keep_printout(experiment.printout(&summary));
+        let report = experiment.report(&summary);
+        if experiment.has_page() {
+            report.save(&folder)?;
         }
-        Ok(summary)
+        folder.finish(E::KEEPS_JOURNAL)?;
+        self.keeper.iter().for_each(|keeper| keeper.results().printout = report.printout());
+        Ok((summary, report))
     }
 
     /// Gives the folder to a sweep that other processes will fill. They take a folder without a

@@ -8,11 +8,12 @@ use experiments::{Engine, Entry, Grid, Journal, Options, PointSummary, Shard, Sw
 use market::text::{counted, shell_words};
 
 use super::Runner;
-use crate::commands::sweep::{CheckedSweep, SweepExperiment, SweepText};
+use crate::commands::sweep::{CheckedSweep, SweepExperiment};
 use crate::commands::{Experiment, Requirements};
 use crate::folder::{
     Command, Description, Folder, Identity, JOURNAL, SCENARIO, earlier, is_same_file,
 };
+use crate::report::Report;
 use crate::{Draft, Error, Registry, Result};
 
 const MAX_FAULTS_LISTED: usize = 20;
@@ -233,7 +234,7 @@ impl Runner {
         folders: &[PathBuf],
         registry: &Registry,
         visit: &mut dyn FnMut(&PointSummary),
-    ) -> Result<SweepText> {
+    ) -> Result<Report> {
         let shards = &Shards::find(folders, registry)?;
         let sweep = &shards.check()?;
         let out = self
@@ -278,9 +279,9 @@ impl Runner {
             )));
         }
 
-        let whole = SweepExperiment { sweep, shard: Shard::WHOLE, visit };
+        let whole = SweepExperiment::new(sweep, Shard::WHOLE, visit);
         // The shards decide the results, whatever the folder has saved.
-        self.clone().fresh(true).conduct(&mut Merge { whole, shards, caveats })
+        Ok(self.clone().fresh(true).record(&mut Merge { whole, shards, caveats })?.1)
     }
 }
 
@@ -292,7 +293,7 @@ struct Merge<'a> {
 }
 
 impl Experiment for Merge<'_> {
-    type Summary = SweepText;
+    type Summary = ();
     const KEEPS_JOURNAL: bool = true;
 
     fn describe(&self) -> Description {
@@ -303,7 +304,7 @@ impl Experiment for Merge<'_> {
         Ok(Requirements::in_turn(BTreeSet::new()))
     }
 
-    fn play(&mut self, engine: &Engine, folder: Option<&Folder>) -> Result<SweepText> {
+    fn play(&mut self, engine: &Engine, folder: &mut Folder) -> Result<()> {
         self.caveats.drain(..).for_each(|caveat| engine.options.notify(caveat));
         let journals = self.shards.folders.iter().map(|(path, _)| path.join(JOURNAL));
         // A shard with no share of a small sweep may have no journal.
@@ -313,7 +314,7 @@ impl Experiment for Merge<'_> {
         self.whole.summarise(engine, folder)
     }
 
-    fn printout(&self, text: &SweepText) -> String {
-        self.whole.printout(text)
+    fn report(&self, (): &()) -> Report {
+        self.whole.report(&())
     }
 }

@@ -106,21 +106,12 @@ impl Runner {
 
     /// Calls one of the commands, and also returns all that it would write and print. The
     /// disk is left alone unless there is an [`out`](Self::out) folder.
-    ///
-    /// ```
-    /// # use peerprice::{Column, Draft, Runner};
-    /// let draft = Draft::example("paper")?.set("rounds=100")?.set("replications=2")?;
-    /// let scenario = draft.resolve()?;
-    /// let (_summary, kept) = Runner::new().keeping(|runner| runner.run(&scenario))?;
-    /// let (name, column) = &kept.tables["replications.csv"][0];
-    /// assert_eq!((&**name, column), ("replication", &Column::Whole(vec![Some(0), Some(1)])));
-    /// assert!(kept.documents["report.html"].contains("<svg"));
-    /// # Ok::<(), peerprice::Error>(())
-    /// ```
+    #[doc(hidden)]
     pub fn keeping<T>(&self, work: impl FnOnce(&Self) -> Result<T>) -> Result<(T, KeptResults)> {
         let keeper = Keeper::default();
         let outcome = work(&Self { keeper: Some(keeper.clone()), ..self.clone() })?;
-        Ok((outcome, keeper.take()))
+        let results = std::mem::take(&mut *keeper.results());
+        Ok((outcome, results))
     }
 
     /// Calls any of the commands on another thread. Dropping the future cancels the work.

@@ -1,8 +1,7 @@
 //! `peerprice compare`, against values worked out by hand and against the stress test.
 
-use peerprice::{
-    Coalition, CollusionKind, Comparison, RuleSummary, Runner, Scenario, Solution, StressTest,
-};
+use peerprice::compare::{CollusionKind, RuleSummary};
+use peerprice::{Coalition, Comparison, Runner, Scenario, Solution, StressTest};
 
 use crate::rules::{PLAIN_TASKS, RULES, own_rule};
 use crate::support::{

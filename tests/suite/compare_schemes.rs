@@ -1,6 +1,7 @@
 //! `peerprice compare` under pay schemes, with copy rings, and with the search for a cheat.
 
-use peerprice::{CollusionKind, Comparison, ComparisonSummary, Runner, Scenario, Solution};
+use peerprice::compare::{CollusionKind, ComparisonSummary};
+use peerprice::{Comparison, Runner, Scenario, Solution};
 
 use crate::support::{Workspace, assert_close, assert_mentions, scenario};
 

@@ -1,8 +1,9 @@
 //! The requester's defences: the robust learner, the weighted vote and screening.
 
+use peerprice::run::RunSummary;
 use peerprice::{
-    Agent, Ballots, Category, Coins, Learner, Posting, Registry, RoundReports, RunSummary, Runner,
-    Screen, Suspect, Vote,
+    Agent, Ballots, Category, Coins, Learner, Posting, Registry, RoundReports, Runner, Screen,
+    Suspect, Vote,
 };
 use serde::Deserialize;
 

@@ -5,9 +5,10 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
+use peerprice::evolve::EvolutionSummary;
 use peerprice::{
-    CancellationToken, Coins, Draft, Effort, Error, Evolution, EvolutionSummary, Offer, Policy,
-    Registry, Runner, Task,
+    CancellationToken, Coins, Draft, Effort, Error, Evolution, Offer, Policy, Registry, Runner,
+    Task,
 };
 use proptest::prelude::*;
 use serde::Deserialize;
@@ -25,7 +26,7 @@ fn evolve(settings: &[&str], evolution: Evolution) -> EvolutionSummary {
 }
 
 /// With as little simulation as there can be.
-fn closed_forms(settings: &[&str]) -> peerprice::ClosedForms {
+fn closed_forms(settings: &[&str]) -> peerprice::evolve::ClosedForms {
     let settings = [&["rounds=1", "replications=1"], settings].concat();
     evolve(&settings, Evolution::default().generations(1)).closed_forms
 }

@@ -2,7 +2,8 @@
 
 use std::io::{Cursor, Write};
 
-use peerprice::{Audit, AuditSummary, Runner};
+use peerprice::audit::AuditSummary;
+use peerprice::{Audit, Runner};
 use serde_json::{Value, json};
 use zip::write::SimpleFileOptions;
 

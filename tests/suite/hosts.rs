@@ -39,7 +39,7 @@ fn host(
     runner: Runner,
     rounds: &str,
     mut pause: impl FnMut(),
-) -> (peerprice::Result<peerprice::RunSummary>, usize) {
+) -> (peerprice::Result<peerprice::run::RunSummary>, usize) {
     let (sender, replications) = mpsc::channel();
     let registry = tied_to_this_thread().with_host(move |job| sender.send(job).unwrap());
     let scenario = scenario(registry, rounds);

@@ -1,6 +1,7 @@
 //! One table of answers in every layout and encoding, and the files that must be refused.
 
-use peerprice::{Audit, AuditSummary, Runner};
+use peerprice::audit::AuditSummary;
+use peerprice::{Audit, Runner};
 use proptest::prelude::*;
 
 use crate::scenario_files::utf16;

@@ -1,6 +1,7 @@
 //! One suite that every built-in policy passes.
 
-use peerprice::{Agent, Decision, Runner, Scenario, StressTest, Verdict};
+use peerprice::trace::Decision;
+use peerprice::{Agent, Runner, Scenario, StressTest, Verdict};
 
 use crate::support::{FIXED, Workspace, assert_close, assert_estimates, scenario};
 

@@ -60,13 +60,11 @@ fn difference(released: &Value, now: &Value, path: &str) -> Option<String> {
             return old.iter().zip(new).find_map(|(old, new)| difference(old, new, path));
         }
         // The first release let an interval leave its metric's range, which ends at a whole number.
-        // It also let exploitability fall below 0.
         (Value::Number(old), Value::Number(new)) => {
             let (old, new) = (old.as_f64().unwrap(), new.as_f64().unwrap());
             let is_inside =
                 path.ends_with("ci_low") && old < new || path.ends_with("ci_high") && old > new;
-            let is_floored = path.contains("exploitability") && old < 0.0 && new == 0.0;
-            old == new || is_floored || is_inside && new.fract() == 0.0
+            old == new || is_inside && new.fract() == 0.0
         }
         _ => released == now,
     };

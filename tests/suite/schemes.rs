@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use peerprice::trace::Decision;
 use peerprice::{
-    Agent, Decision, Draft, PaymentRule, Registry, Round, Runner, Scenario, Solution, StressTest,
-    Verdict,
+    Agent, Draft, PaymentRule, Registry, Round, Runner, Scenario, Solution, StressTest, Verdict,
 };
 use proptest::prelude::*;
 use serde::Deserialize;

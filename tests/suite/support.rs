@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use peerprice::{Draft, Estimate, RunSummary, Runner, Scenario};
+use peerprice::run::RunSummary;
+use peerprice::{Draft, Estimate, Runner, Scenario};
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::Value;
 use tempfile::TempDir;
@@ -60,8 +61,13 @@ pub fn assert_estimates(estimate: Estimate, expected: f64, what: &str) {
 
 #[track_caller]
 pub fn assert_mentions(text: &str, phrases: &[&str]) {
+    // A terminal breaks a sentence wherever its line is full.
+    let unbroken = text.replace('\n', " ");
     for phrase in phrases {
-        assert!(text.contains(phrase), "`{phrase}` is not in:\n{text}");
+        assert!(
+            text.contains(phrase) || unbroken.contains(phrase),
+            "`{phrase}` is not in:\n{text}"
+        );
     }
 }
 
@@ -154,6 +160,18 @@ impl Workspace {
     #[track_caller]
     pub fn ok(&self, arguments: &str) -> String {
         finish(self.command(arguments), 0).0
+    }
+
+    /// What a command prints, and then the text of its page, if it has one.
+    #[track_caller]
+    pub fn told(&self, arguments: &str) -> String {
+        let printed = self.ok(arguments);
+        let page = printed.rsplit_once("\nReport: ").map(|(_, file)| self.read(file.trim_end()));
+        let page = page.unwrap_or_default().replace("<code>", "`").replace("</code>", "`");
+        let parts = page.split("<svg").map(|part| part.rsplit("</svg>").next().unwrap());
+        let texts =
+            parts.flat_map(|part| part.split('<')).map(|tag| tag.rsplit('>').next().unwrap());
+        printed + &Vec::from_iter(texts).join(" ").replace("&quot;", "\"")
     }
 
     #[track_caller]

@@ -1,7 +1,6 @@
 //! Who deviates, and where they sit.
 
 use std::collections::BTreeMap;
-use std::fmt;
 use std::str::FromStr;
 
 use market::actor::{Replication, World};
@@ -45,18 +44,13 @@ impl FromStr for Coalition {
 
 /// Where a coalition's members sit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 pub enum Placement {
     /// All in one group.
     SameGroup,
     /// Evenly in both, as one person with two accounts would hope for.
     BothGroups,
-}
-
-impl fmt::Display for Placement {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        self.serialize(formatter)
-    }
 }
 
 /// Some of one cohort's workers.

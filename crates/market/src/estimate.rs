@@ -35,6 +35,13 @@ impl Estimate {
     }
 }
 
+/// A value that has no interval.
+impl From<f64> for Estimate {
+    fn from(mean: f64) -> Self {
+        Self { mean, ..Self::default() }
+    }
+}
+
 /// A running mean and variance, by Welford's method, and the extremes. All are 0 at first.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RunningStats {

@@ -4,6 +4,7 @@
 #![allow(missing_docs)]
 
 pub mod actor;
+pub mod argument;
 pub mod defence;
 pub mod error;
 pub mod estimate;

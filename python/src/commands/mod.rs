@@ -3,10 +3,8 @@
 //! A command reads its options at once, and returns the work to be done on another thread.
 
 mod audit;
-mod evolve;
 mod scenario;
 mod simulate;
-mod stress;
 mod trace;
 
 use std::sync::Arc;
@@ -44,8 +42,8 @@ pub fn execute<'py>(
         "solve" => simulate::solve(&call),
         "sweep" => simulate::sweep(&call),
         "compare" => simulate::compare(&call),
-        "stress" => stress::stress(&call),
-        "evolve" => evolve::evolve(&call),
+        "stress" => simulate::stress(&call),
+        "evolve" => simulate::evolve(&call),
         "trace" => trace::trace(&call),
         "audit" => audit::audit(&call),
         _ => Err(InputError::new_err(format!("there is no command `{command}`"))),

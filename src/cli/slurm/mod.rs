@@ -98,10 +98,8 @@ pub(super) fn submit(
         )));
     }
     let is_complete = || !request.fresh && out.join(SUMMARY).exists();
-    let print_complete = || {
-        let text = || "The sweep is complete, so nothing was submitted.".into();
-        print_results(out, request.out.json, text)
-    };
+    let print_complete =
+        || print_results(out, request.out.json, "The sweep is complete, so nothing was submitted.");
 
     if request.out.force && site.logs().is_dir() {
         // Another sweep's jobs must go before the files that they read do.
@@ -141,7 +139,7 @@ pub(super) fn submit(
     if site.options.wait {
         note(&status.describe(out));
         wait(&site, &record)?;
-        return print_results(out, request.out.json, || "The sweep is complete.".into());
+        return print_results(out, request.out.json, "The sweep is complete.");
     }
     if request.out.json {
         return print_json(&status);

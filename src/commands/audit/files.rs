@@ -5,10 +5,9 @@ use std::collections::HashMap;
 use audit::{Analysis, AuditSummary, Payment, Payout, Platform, leaders, votes_for};
 use serde_json::{Value, json};
 
-use super::report::audit_page;
 use crate::Result;
-use crate::folder::csv_writer::{Cents, CsvWriter, LabelCell};
-use crate::folder::{Folder, SCENARIO, SUMMARY};
+use crate::folder::Folder;
+use crate::folder::sheet::{number_or_text, spelt};
 
 /// A column for each label's share follows.
 const WORKERS: [&str; 12] = [
@@ -31,14 +30,15 @@ const TASKS: [&str; 8] =
 const TASKS_OF_MANY_LABELS: [&str; 8] =
     ["task", "answers", "majority_votes", "majority", "dawid_skene", "support", "gold", "tied"];
 
-pub(crate) fn write_files(folder: &Folder, analysis: &Analysis) -> Result<()> {
-    let Analysis { payout, summary, .. } = analysis;
-    workers(folder, summary)?;
+pub(super) fn write_files(folder: &mut Folder, analysis: &Analysis) -> Result<()> {
+    workers(folder, &analysis.summary)?;
     tasks(folder, analysis)?;
-    payout.iter().try_for_each(|payout| platform(folder, payout))?;
-    folder.write(SCENARIO, &summary.scenario)?;
-    audit_page(&folder.input_names(), summary).save(folder)?;
-    folder.write_json(SUMMARY, summary)
+    analysis.payout.iter().try_for_each(|payout| platform(folder, payout))?;
+    folder.with_summary(&analysis.summary).map(drop)
+}
+
+fn amount(cents: u64) -> String {
+    format!("{}.{:02}", cents / 100, cents % 100)
 }
 
 fn workers(folder: &Folder, summary: &AuditSummary) -> Result<()> {
@@ -48,45 +48,40 @@ fn workers(folder: &Folder, summary: &AuditSummary) -> Result<()> {
         partners.entry(other).or_insert(one.as_str());
     }
     let shares = summary.classes.iter().take(summary.by_worker[0].label_shares.len());
-    let shares = shares.map(|label| format!("share_{label}"));
-    let header = WORKERS.map(String::from).into_iter().chain(shares);
-    let mut workers = CsvWriter::new(folder.create("workers.csv")?, header)?;
-    let mut bonuses = CsvWriter::new(folder.create("bonuses.csv")?, ["worker", "bonus", "cents"])?;
-    for worker in &summary.by_worker {
-        let (id, cents) = (worker.worker.as_str(), worker.bonus_cents);
-        let row = workers
-            .cell(id)
-            .cell(worker.answers)
-            .cells([worker.match_rate, worker.accuracy, worker.score])
-            .cell(Cents(cents));
-        let row = row
-            .cell(worker.scored_answers)
-            .cell(worker.dawid_skene_accuracy)
-            .cell(worker.gold_answers);
-        let row = row.cell(worker.gold_accuracy).cell(worker.signal.to_string());
-        row.cell(partners.get(&worker.worker).copied());
-        row.cells(worker.label_shares.iter().copied()).end_row()?;
-        bonuses.cell(id).cell(Cents(cents)).cell(cents).end_row()?;
-    }
-
-    [workers, bonuses].into_iter().try_for_each(CsvWriter::finish)
+    let shares = Vec::from_iter(shares.map(|label| format!("share_{label}")));
+    let bonus = |cents| spelt(cents as f64 / 100.0, &amount(cents));
+    let rows = summary.by_worker.iter().map(|one| {
+        let score = (one.answers, one.match_rate, one.accuracy, one.score, bonus(one.bonus_cents));
+        let checks =
+            (one.scored_answers, one.dawid_skene_accuracy, one.gold_answers, one.gold_accuracy);
+        (&one.worker, score, checks, one.signal, partners.get(&one.worker), &one.label_shares)
+    });
+    folder.write_sheet("workers.csv", (WORKERS, shares), rows)?;
+    let rows =
+        summary.by_worker.iter().map(|one| (&one.worker, bonus(one.bonus_cents), one.bonus_cents));
+    folder.write_sheet("bonuses.csv", ["worker", "bonus", "cents"], rows)
 }
 
 fn tasks(folder: &Folder, Analysis { answers, truths, majorities, .. }: &Analysis) -> Result<()> {
     let has_yes = answers.label_count() == 2;
     let header = if has_yes { TASKS } else { TASKS_OF_MANY_LABELS };
-    let mut tasks = CsvWriter::new(folder.create("tasks.csv")?, header)?;
-    let label = |label: u16| LabelCell(&answers.label_names[usize::from(label)]);
-    for (index, task) in answers.tasks().enumerate() {
+    let label = |label: u16| number_or_text(&answers.label_names[usize::from(label)]);
+    let rows = answers.tasks().enumerate().map(|(index, task)| {
         let (majority, truth) = (majorities[index], truths.labels[index]);
         let votes = votes_for(task, if has_yes { 1 } else { majority });
         let (is_no, of_truth) = (has_yes && truth == 0, truths.probabilities[index]);
         let support = if is_no { 1.0 - of_truth } else { of_truth };
-        let row = tasks.cell(&answers.task_ids[index]).cells([task.len(), votes]);
-        let row = row.cells([majority, truth].map(label)).cell((support * 1e6).round() / 1e6);
-        row.cell(answers.gold[index].map(label)).cell(leaders(task).len() > 1).end_row()?;
-    }
-    tasks.finish()
+        let verdicts = ([majority, truth].map(label), (support * 1e6).round() / 1e6);
+        (
+            &answers.task_ids[index],
+            task.len(),
+            votes,
+            verdicts,
+            answers.gold[index].map(label),
+            leaders(task).len() > 1,
+        )
+    });
+    folder.write_sheet("tasks.csv", header, rows)
 }
 
 /// The ids were checked to be letters and digits, so none needs escaping.
@@ -97,9 +92,7 @@ fn platform(folder: &Folder, payout: &Payout) -> Result<()> {
         let batch = batches.next().unwrap_or_default().iter();
         match sheet.platform {
             Platform::Prolific => {
-                let line = |Payment { worker, cents, .. }: &Payment| {
-                    format!("{worker},{}.{:02}\n", cents / 100, cents % 100)
-                };
+                let line = |one: &Payment| format!("{},{}\n", one.worker, amount(one.cents));
                 folder.write(file, &batch.map(line).collect::<String>())
             }
             Platform::Toloka => {

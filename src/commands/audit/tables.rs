@@ -1,107 +1,106 @@
-//! An audit's tables.
+//! The tables of an audit's report.
 
-use audit::{AuditSummary, LabelQuality, RealAndSimulated};
-use market::text::{counted, shorten};
+use audit::{AuditSummary, WorkerAudit};
+use market::text::{counted, grouped};
 
-use crate::report::table::Table;
-use crate::report::words::{maybe, number, percent};
+use super::decisions::money;
+use crate::report::Table;
+use crate::report::words::{name, number, percent};
 
-pub(super) const MAX_LABELS_NAMED: usize = 12;
-
+const MAX_WORKERS_LISTED: usize = 50;
 /// Besides the audit's own number.
 const LISTED_VOTERS: [usize; 6] = [1, 3, 5, 9, 15, 25];
 
-fn shares(figure: RealAndSimulated) -> [String; 2] {
-    [figure.real, figure.simulated].map(|share| share.map_or("-".into(), percent))
+/// Those that the answers can bear.
+pub(super) fn tables(summary: &AuditSummary) -> Vec<Table> {
+    let (has_evidence, mut tables) = (!summary.fit.lacks_evidence, Vec::new());
+    tables.extend((has_evidence || summary.gold.is_some()).then(|| methods(summary)));
+    if has_evidence {
+        tables.extend([real_and_simulated(summary), by_label(summary)]);
+    }
+    tables.push(lowest_scores(summary));
+    tables
 }
 
-/// The tables that the answers can bear, each with its title.
-pub(super) fn findings(summary: &AuditSummary) -> Vec<(&'static str, Table)> {
-    let mut tables = Vec::new();
-    if !summary.fit.lacks_evidence {
-        tables.push(("The real crowd and the simulated one", real_and_simulated(summary)));
-        tables.push(("The vote, label by label", by_label(summary)));
-    }
-    if !summary.fit.lacks_evidence || summary.gold.is_some() {
-        tables.push(("The two methods", methods(summary)));
-    }
-    tables
+fn methods(summary: &AuditSummary) -> Table {
+    let gold = summary.gold;
+    let rows = [
+        (
+            "paper, majority",
+            summary.accuracy,
+            gold.map(|of| (of.mean_field_error, of.majority_right)),
+        ),
+        (
+            "Dawid-Skene",
+            summary.dawid_skene_accuracy,
+            gold.map(|of| (of.dawid_skene_error, of.dawid_skene_right)),
+        ),
+    ];
+    let truth = format!("on {}", counted(gold.map_or(0, |gold| gold.tasks), "gold task"));
+    Table::of("The two methods", rows)
+        .column("method", |row| row.0.to_owned())
+        .column("crowd's accuracy", |row| number(row.1))
+        .column(truth, |_| summary.gold_accuracy.map(number))
+        .column("error for one worker", |row| row.2?.0.map(number))
+        .column("tasks right", |row| Some(percent(row.2?.1)))
+        .printed()
+        .captioned(
+            "The paper's estimate assumes independent errors. On four public data sets it runs 2 to \
+             10 points high, and it can be much worse where workers share a bias.",
+        )
+        .finish()
 }
 
 fn real_and_simulated(summary: &AuditSummary) -> Table {
     let fit = &summary.fit;
-    let row = |name: String, figure| Vec::from_iter([name].into_iter().chain(shares(figure)));
-    let mut rows = vec![
-        row("match rate".into(), fit.match_rate),
-        row("unanimous tasks".into(), fit.unanimous),
-    ];
-    for point in &summary.vote_curve {
+    let agreement = [("match rate", fit.match_rate), ("unanimous tasks", fit.unanimous)];
+    let agreement = agreement.map(|(name, share)| (name.to_owned(), share.real, share.simulated));
+    let votes = summary.vote_curve.iter().filter_map(|point| {
         let voters = point.labels_per_task;
-        if LISTED_VOTERS.contains(&voters) || voters == fit.labels_per_task {
-            let (real, simulated) = (point.real_accuracy, Some(point.accuracy));
-            rows.push(row(format!("vote of {voters} right"), RealAndSimulated { real, simulated }));
-        }
-    }
-    Table::new(["", "real", "simulated"], rows)
+        (LISTED_VOTERS.contains(&voters) || voters == fit.labels_per_task)
+            .then(|| (format!("vote of {voters} right"), point.real_accuracy, Some(point.accuracy)))
+    });
+    Table::of("The real crowd and the simulated one", agreement.into_iter().chain(votes))
+        .column("", |row| row.0.clone())
+        .column("real", |row| row.1.map(percent))
+        .column("simulated", |row| row.2.map(percent))
+        .finish()
 }
 
-/// The labels with the lowest recall, where there are many.
 fn by_label(summary: &AuditSummary) -> Table {
-    let mut labels = Vec::from_iter(&summary.fit.by_label);
-    if labels.len() > MAX_LABELS_NAMED {
-        labels.sort_by_key(|label| label.recall.real.map_or(u64::MAX, f64::to_bits));
-    }
-    let row = |label: &&LabelQuality| {
-        let ([precision, fitted_precision], [recall, fitted_recall]) =
-            (shares(label.precision), shares(label.recall));
-        [shorten(&label.label, 24).into(), precision, recall, fitted_precision, fitted_recall]
-    };
-    let mut rows = Vec::from_iter(labels.iter().take(MAX_LABELS_NAMED).map(row));
-    if labels.len() > MAX_LABELS_NAMED {
-        let more = format!("{} more in summary.json", labels.len() - MAX_LABELS_NAMED);
-        rows.push([more, String::new(), String::new(), String::new(), String::new()]);
-    }
-    Table::new(
-        ["voted label", "precision", "recall", "simulated precision", "simulated recall"],
-        rows,
-    )
+    Table::of("The vote, label by label", &summary.fit.by_label)
+        .column("voted label", |label| name(&label.label))
+        .column("precision", |label| label.precision.real.map(percent))
+        .column("recall", |label| label.recall.real.map(percent))
+        .column("simulated precision", |label| label.precision.simulated.map(percent))
+        .column("simulated recall", |label| label.recall.simulated.map(percent))
+        .finish()
 }
 
-fn methods(summary: &AuditSummary) -> Table {
-    let (Some(gold), Some(truth)) = (summary.gold, summary.gold_accuracy) else {
-        return Table::new(
-            ["", "paper", "Dawid-Skene"],
-            [[
-                "crowd's accuracy".into(),
-                number(summary.accuracy),
-                number(summary.dawid_skene_accuracy),
-            ]],
-        );
+fn lowest_scores(summary: &AuditSummary) -> Table {
+    let mut workers = Vec::from_iter(&summary.by_worker);
+    let score = |worker: &WorkerAudit| worker.score.unwrap_or(f64::INFINITY);
+    workers.sort_by(|one, other| {
+        let by_flag = other.signal.is_flag().cmp(&one.signal.is_flag());
+        by_flag.then(score(one).total_cmp(&score(other)))
+    });
+    let commonest = |worker: &WorkerAudit| {
+        let shares = worker.label_shares.iter().zip(&summary.classes);
+        let (share, label) = shares.max_by(|one, other| one.0.total_cmp(other.0))?;
+        Some(format!("{} ({})", name(label), percent(*share)))
     };
-    let [paper, model] = [summary.accuracy, summary.dawid_skene_accuracy];
-    let rows = [
-        ["crowd's accuracy".into(), number(paper), number(model), number(truth)],
-        [
-            "its error".into(),
-            format!("{:.4}", paper - truth),
-            format!("{:.4}", model - truth),
-            String::new(),
-        ],
-        [
-            "mean error for one worker".into(),
-            maybe(gold.mean_field_error),
-            maybe(gold.dawid_skene_error),
-            String::new(),
-        ],
-        [
-            "tasks labelled right".into(),
-            percent(gold.majority_right),
-            percent(gold.dawid_skene_right),
-            String::new(),
-        ],
-    ];
-    Table::new(
-        ["", "paper, majority", "Dawid-Skene", &format!("gold ({})", counted(gold.tasks, "task"))],
-        rows,
+    Table::of(
+        "The flagged workers, and then the lowest scores",
+        workers.into_iter().take(MAX_WORKERS_LISTED),
     )
+    .out_of(summary.by_worker.len())
+    .column("worker", |worker| name(&worker.worker))
+    .column("signal", |worker| worker.signal.to_string())
+    .column("answers", |worker| grouped(worker.answers))
+    .column("score", |worker| worker.score.map(number))
+    .column("bonus", |worker| money(worker.bonus_cents))
+    .column("commonest label", |worker| commonest(worker))
+    .column("paper's accuracy", |worker| worker.accuracy.map(number))
+    .column("Dawid-Skene's", |worker| number(worker.dawid_skene_accuracy))
+    .finish()
 }

@@ -1,16 +1,26 @@
-//! What `peerprice compare` prints, writes and draws.
+//! What [`Runner::compare`](crate::Runner::compare) returns.
 
-mod files;
-mod printout;
+mod figures;
 mod report;
-mod story;
 mod words;
 
-use experiments::{Comparison, ComparisonPlan, ComparisonSummary, Engine, Options};
+pub use experiments::{
+    Collusion, CollusionKind, ComparisonSummary, Ranking, RuleSummary, SkippedRule, SpendPoint,
+};
+use experiments::{Comparison, ComparisonPlan, Engine, Options};
 
-use crate::commands::{Experiment, Requirements};
+use super::{Experiment, Requirements};
 use crate::folder::{Command, Description, Fingerprint, Folder};
+use crate::report::Report;
 use crate::{Result, Scenario};
+
+const HEADER: [&[&str]; 5] = [
+    &["rule", "bonus", "label_accuracy", "vote_accuracy", "utility"],
+    &["exploitability_per_task", "gain_from_lying", "best_collusion", "best_collusion_gain"],
+    &["score_sd", "pay_sd", "negative_pay_rate", "bonus_paid_per_label", "spend_per_task"],
+    &["scheme", "found_policy", "found_words"],
+    &["found_gain", "found_gain_ci_low", "found_gain_ci_high"],
+];
 
 pub(crate) struct CompareExperiment<'a> {
     scenario: &'a Scenario,
@@ -42,15 +52,25 @@ impl Experiment for CompareExperiment<'_> {
         Ok(Requirements::in_turn(self.plan.own_code()))
     }
 
-    fn play(&mut self, engine: &Engine, folder: Option<&Folder>) -> Result<ComparisonSummary> {
+    fn play(&mut self, engine: &Engine, folder: &mut Folder) -> Result<ComparisonSummary> {
         let summary = self.plan.play(engine)?;
-        if let Some(folder) = folder {
-            files::write_files(folder, self.scenario, &summary)?;
-        }
-        Ok(summary)
+        let rows = summary.rules.iter().map(|row| {
+            let (best, found) = (row.best_collusion.as_ref(), row.found.as_ref());
+            (
+                (&row.rule, row.bonus, row.label_accuracy, row.vote_accuracy, row.utility),
+                (row.exploitability_per_task, row.gain_from_lying),
+                (best.map(|best| &best.to), best.map(|best| best.gain)),
+                (row.score_sd, row.pay_sd, row.negative_pay_rate),
+                (row.bonus_paid_per_label, row.spend_per_task, &row.scheme),
+                (found.map(|found| &found.policy), found.map(|found| &found.words)),
+                (row.found_gain, [0, 1].map(|end| Some(row.found_gain_interval?[end]))),
+            )
+        });
+        folder.write_sheet("rules.csv", HEADER, rows)?;
+        folder.with_summary(summary)
     }
 
-    fn printout(&self, summary: &ComparisonSummary) -> String {
-        printout::printout(self.scenario, summary)
+    fn report(&self, summary: &ComparisonSummary) -> Report {
+        report::report(self.scenario, summary)
     }
 }

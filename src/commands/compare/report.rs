@@ -1,167 +1,123 @@
 //! The report of a comparison of payment rules.
 
-use experiments::{Collusion, ComparisonSummary, RuleSummary};
-use indexmap::IndexSet;
-use market::estimate::Estimate;
+use experiments::{ComparisonSummary, RuleSummary, SkippedRule};
+use indexmap::IndexMap;
+use market::text::counted;
 
-use super::printout::{collusion_gain, comparison_notes, rule_table};
-use super::story::comparison_story;
-use super::words::{by_scheme, row_name};
+use super::figures::figures;
+use super::words::{best_gain, by_scheme, cheats, row_name, row_names};
 use crate::Scenario;
-use crate::report::figure::canvas::{Drawing, Legend};
-use crate::report::figure::chart;
-use crate::report::figure::chart::Chart;
-use crate::report::figure::forest::{ForestRow, forest_panel};
-use crate::report::page::{Figure, Page};
-use crate::report::table::Table;
-use crate::report::words::{number, policy};
+use crate::report::words::{estimate, number, percent, policy};
+use crate::report::{Report, Table};
 
-/// A figure with a row for each rule.
-struct Measure {
-    name: &'static str,
-    title: &'static str,
-    caption: &'static str,
-    axis: &'static str,
-    value: fn(&RuleSummary) -> Option<Estimate>,
-}
-
-const MEASURES: [Measure; 4] = [
-    Measure {
-        name: "utility",
-        title: "The requester's utility",
-        caption: "The vote's accuracy less the weighted bonuses, with each rule at its bonus in the table.",
-        axis: "utility per task",
-        value: |rule| Some(exact(rule.utility)),
-    },
-    Measure {
-        name: "lying",
-        title: "A lone worker's gain from lying",
-        caption: "The best reports against the truth, each with its best effort. It covers \
-                  strategies that treat each task by itself and remember nothing.",
-        axis: "gain per label",
-        value: |rule| rule.gain_from_lying.map(exact),
-    },
-    Measure {
-        name: "collusion",
-        title: "The whole crowd's gain from collusion",
-        caption: "The best of the listed collusions and of what the search found. Others may gain more.",
-        axis: "gain per label",
-        value: best_gain,
-    },
-    Measure {
-        name: "noise",
-        title: "The spread of pay",
-        caption: "The standard deviation of the pay for one label.",
-        axis: "standard deviation of pay per label",
-        value: |rule| Some(exact(rule.pay_sd)),
-    },
-];
-
-impl Measure {
-    /// One for each scheme, all on one scale.
-    fn panels(&self, summary: &ComparisonSummary) -> Vec<Figure> {
-        let shared = Vec::from_iter(summary.rules.iter().filter_map(self.value));
-        let has_one_scheme = by_scheme(summary).count() == 1;
-        let panel = |(rules, number): (&[RuleSummary], usize)| {
-            let row =
-                |rule: &RuleSummary| Some(ForestRow::new(policy(&rule.rule), (self.value)(rule)?));
-            let rows = Vec::from_iter(rules.iter().filter_map(row));
-            let drawing = forest_panel(self.axis, 0.0, &rows, &Legend::default(), &shared);
-            let name =
-                if number == 1 { self.name.into() } else { format!("{}-{number}", self.name) };
-            let figure = Figure::new(name, self.title, self.caption, drawing)?;
-            Some(if has_one_scheme {
-                figure
-            } else {
-                figure.in_panel(&format!("{} pay", policy(&rules[0].scheme)))
-            })
-        };
-        by_scheme(summary).zip(1..).filter_map(panel).collect()
+pub(super) fn report(scenario: &Scenario, summary: &ComparisonSummary) -> Report {
+    let workers = counted(scenario.workers() as u64, "worker");
+    let leaders = Vec::from_iter(by_scheme(summary).map(|rows| leaders(summary, rows)));
+    Report {
+        headline: leaders.join(" "),
+        setting: format!(
+            "{}: {workers}, each rule at its own best bonus where that is known",
+            scenario.name()
+        ),
+        tables: vec![rule_table(summary), cheat_table(summary)],
+        findings: findings(summary),
+        notes: notes(summary),
+        figures: figures(summary),
+        scenario: scenario.to_toml_for_any_rule(),
+        ..Report::on("A comparison of payment rules", scenario)
     }
 }
 
-pub(super) fn comparison_page(scenario: &Scenario, summary: &ComparisonSummary) -> Page {
-    let spend = Figure::new(
-        "spend",
-        "Accuracy against total spend",
-        "Each curve raises one rule's bonus from 0 until its accuracy stops rising. At the \
-         accuracy that you want, the curve furthest left is the cheapest. Spend includes base \
-         pay and gold labels, and under `linear` it counts negative pay as money taken back. \
-         A rule with no closed form, or whose bonus buys nothing, is one dot.",
-        spend_chart(summary),
-    );
-    let panels = MEASURES.iter().flat_map(|measure| measure.panels(summary));
-    Page {
-        kind: "A comparison of payment rules",
-        subject: scenario.name().into(),
-        main_numbers: main_numbers(summary),
-        findings: comparison_story(summary),
-        warnings: Vec::new(),
-        notes: comparison_notes(summary),
-        figures: spend.into_iter().chain(panels).collect(),
-        tables: vec![
-            (
-                "The rules",
-                rule_table(summary)
-                    .led_by(&[0, 1], &["utility/task", "lone lie/label", "collusion/label", "by"]),
-            ),
-            ("The best collusion of each kind", collusion_table(summary)),
-        ],
-        source: ("The scenario and its seed", scenario.to_toml_for_any_rule()),
+fn leaders(summary: &ComparisonSummary, rows: &[RuleSummary]) -> String {
+    let simulated = row_names(summary, rows.iter().filter(|row| row.optimum.is_none()));
+    if !simulated.is_empty() {
+        return format!(
+            "The utilities do not rank the rules, since no best bonus is known for {simulated}."
+        );
     }
+    let most = rows.iter().map(|row| row.utility).fold(f64::MIN, f64::max);
+    let leaders = rows.iter().filter(|row| row.utility > most - 1e-9);
+    format!(
+        "With `{}` pay, the requester's utility is highest under {}, at {} per task.",
+        policy(&rows[0].scheme),
+        Vec::from_iter(leaders.map(|row| policy(&row.rule))).join(", "),
+        number(most)
+    )
 }
 
-fn main_numbers(summary: &ComparisonSummary) -> Vec<(&'static str, String)> {
-    let largest = |value: fn(&RuleSummary) -> Option<f64>| {
-        summary.rules.iter().filter_map(value).reduce(f64::max).map(number)
+fn findings(summary: &ComparisonSummary) -> Vec<String> {
+    let those = |test: fn(&RuleSummary) -> bool| {
+        Some(row_names(summary, summary.rules.iter().filter(|row| test(row))))
+            .filter(|names| !names.is_empty())
     };
-    let numbers = [
-        ("rules compared", Some(rule_names(summary).len().to_string())),
-        ("highest utility per task", largest(|rule| Some(rule.utility))),
-        ("largest gain per label from lying", largest(|rule| rule.gain_from_lying)),
-        ("largest gain per label from collusion", largest(|rule| Some(best_gain(rule)?.mean))),
+    let negative = summary.rules.iter().map(|row| row.negative_pay_rate).fold(0.0, f64::max);
+    let findings = [
+        Some(match those(|row| cheats(row).any(|(gain, ..)| gain.ends().0 > 0.0)) {
+            Some(rules) => format!("The whole crowd gains by colluding under {rules}."),
+            None => "No collusion that was tried was shown to pay. Another may.".into(),
+        }),
+        those(|row| row.gain_from_lying > Some(0.0)).map(|rules| format!("A lone worker gains by lying under {rules}.")),
+        (negative > 0.0).then(|| format!("No platform takes money back, yet pay is below zero for as many as {} of the labels.", percent(negative))),
+        those(|row| ["linear", "floored"].iter().any(|kind| policy(&row.scheme).starts_with(kind))).map(|_| {
+            "A constant added to a score changes her utility under `linear` and `floored`, so there it does not rank the rules.".into()
+        }),
+        (summary.ranking_differs == Some(true)).then(|| "The ranking differs between the schemes.".into()),
+        those(|row| row.gain_from_lying.is_none()).map(|rules| format!("No exact gain from lying is known under {rules}; `stress` measures it.")),
     ];
-    numbers.into_iter().filter_map(|(label, value)| Some((label, value?))).collect()
+    findings.into_iter().flatten().collect()
 }
 
-fn exact(mean: f64) -> Estimate {
-    Estimate { mean, ..Estimate::default() }
-}
-
-/// The larger of the best listed collusion's gain and the search's.
-fn best_gain(rule: &RuleSummary) -> Option<Estimate> {
-    let listed = rule.best_collusion.as_ref().map(|best| (best.gain, best.gain_interval));
-    let found = rule.found_gain.map(|gain| (gain, rule.found_gain_interval));
-    let (mean, interval) =
-        listed.into_iter().chain(found).max_by(|one, other| one.0.total_cmp(&other.0))?;
-    let [ci_low, ci_high] = interval.map_or([None; 2], |ends| ends.map(Some));
-    Some(Estimate { mean, ci_low, ci_high })
-}
-
-fn rule_names(summary: &ComparisonSummary) -> IndexSet<&String> {
-    summary.rules.iter().map(|row| &row.rule).collect()
-}
-
-/// A rule keeps its colour, and a scheme its dashes.
-fn spend_chart(summary: &ComparisonSummary) -> Option<Drawing> {
-    let (mut chart, rules) =
-        (Chart::new("spend per task", "accuracy of the vote"), rule_names(summary));
-    for (scheme, rows) in by_scheme(summary).enumerate() {
-        for row in rows {
-            let points = row.curve.iter().map(|point| (point.spend_per_task, point.vote_accuracy));
-            let traits = [rules.get_index_of(&row.rule)?, scheme];
-            chart = chart.with_member(&row_name(summary, row), traits, chart::exact(points));
+/// Which rules are missing, and what the figures rest on.
+fn notes(summary: &ComparisonSummary) -> Vec<String> {
+    let mut notes = Vec::new();
+    for SkippedRule { rule, scheme, reason } in &summary.skipped {
+        let has_other_row = summary.rules.iter().any(|row| row.rule == *rule);
+        let place = has_other_row.then(|| format!(" under `{}`", policy(scheme)));
+        notes.push(format!("{rule} is left out{}: {reason}.", place.unwrap_or_default()));
+    }
+    notes.extend(summary.assumptions.iter().cloned());
+    let mut rows_by_assumption: IndexMap<String, Vec<&RuleSummary>> = IndexMap::new();
+    for row in &summary.rules {
+        let opening = format!("`{}` learns", policy(&row.rule));
+        for assumption in &row.assumptions {
+            rows_by_assumption
+                .entry(assumption.replacen(&opening, "It learns", 1))
+                .or_default()
+                .push(row);
         }
     }
-    chart.draw()
+    for (assumption, rows) in rows_by_assumption {
+        notes.push(format!("{}: {assumption}", row_names(summary, rows)));
+    }
+    notes
 }
 
-fn collusion_table(summary: &ComparisonSummary) -> Table {
-    let rows = summary.rules.iter().flat_map(|rule| {
-        let row = |collusion: &Collusion| {
-            [row_name(summary, rule), collusion_gain(collusion), collusion.about.clone()]
-        };
-        rule.collusions.iter().map(row)
-    });
-    Table::new(["rule", "gain per label", "collusion"], rows)
+fn rule_table(summary: &ComparisonSummary) -> Table {
+    Table::of("The rules", &summary.rules)
+        .column("rule", |row| policy(&row.rule))
+        .column("scheme", |row| policy(&row.scheme))
+        .column("utility", |row| number(row.utility))
+        .column("bonus", |row| number(row.bonus))
+        .column("vote", |row| percent(row.vote_accuracy))
+        .column("spend", |row| number(row.spend_per_task))
+        .column("lone lie", |row| row.gain_from_lying.map(number))
+        .column("collusion", |row| Some(number(best_gain(row)?.mean)))
+        .column("pay < 0", |row| percent(row.negative_pay_rate))
+        .printed()
+        .column("pay SD", |row| number(row.pay_sd))
+        .captioned(
+            "Utility and spend are per task. Gains and pay are per label, which is one worker's answer to \
+             one task. The collusion is the best of those in the next table.",
+        )
+        .finish()
+}
+
+fn cheat_table(summary: &ComparisonSummary) -> Table {
+    let rows = summary.rules.iter().flat_map(|row| cheats(row).map(move |cheat| (row, cheat)));
+    Table::of("The best collusion of each kind, and what the search found", rows)
+        .column("rule", |(row, _)| row_name(summary, row))
+        .column("gain per label", |(_, (gain, ..))| estimate(*gain))
+        .column("if all play", |(_, (_, words, _))| words.to_string())
+        .column("as a policy", |(_, (.., policy))| format!("`{policy}`"))
+        .finish()
 }

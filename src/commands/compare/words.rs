@@ -1,20 +1,32 @@
 //! How the rows and the gains of a comparison are written.
 
 use experiments::{ComparisonSummary, RuleSummary};
+use market::estimate::Estimate;
 
-use crate::report::words::{number, policy};
+use crate::report::words::policy;
 
 pub(super) fn by_scheme(summary: &ComparisonSummary) -> impl Iterator<Item = &[RuleSummary]> {
     summary.rules.chunk_by(|one, next| one.scheme == next.scheme)
 }
 
-pub(super) fn gain_with_interval(gain: f64, interval: Option<[f64; 2]>) -> String {
-    match interval {
-        Some([low, high]) if low < high => {
-            format!("{} ({} to {})", number(gain), number(low), number(high))
-        }
-        _ => number(gain),
-    }
+/// A row's listed collusions and what its search found, each with its gain, in words and as a policy.
+pub(super) fn cheats(row: &RuleSummary) -> impl Iterator<Item = (Estimate, &String, &String)> {
+    let gain = |mean, ends: Option<[f64; 2]>| {
+        let [ci_low, ci_high] = ends.map_or([None; 2], |ends| ends.map(Some));
+        Estimate { mean, ci_low, ci_high }
+    };
+    let listed = row
+        .collusions
+        .iter()
+        .map(move |one| (gain(one.gain, one.gain_interval), &one.about, &one.to));
+    let found = row.found.as_ref().zip(row.found_gain);
+    listed.chain(
+        found.map(|(one, mean)| (gain(mean, row.found_gain_interval), &one.words, &one.policy)),
+    )
+}
+
+pub(super) fn best_gain(row: &RuleSummary) -> Option<Estimate> {
+    cheats(row).map(|cheat| cheat.0).max_by(|one, other| one.mean.total_cmp(&other.mean))
 }
 
 /// The rule, and its scheme if there are several.

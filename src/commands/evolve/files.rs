@@ -1,117 +1,58 @@
-//! The result files of an evolution.
+//! The tables of an evolution, of which a sweep has two as well.
 
 use std::iter::zip;
 
-use experiments::{Engine, EvolutionPlan, EvolutionResults, EvolutionSummary, METRICS};
-use toml::Value;
+use experiments::{EvolutionResults, EvolutionSummary};
+use serde::Serialize;
 
-use super::report::evolve_page;
 use crate::Result;
-use crate::folder::csv_writer::{CsvWriter, estimate_cells, estimate_columns};
-use crate::folder::{Folder, SUMMARY};
-
-/// Plays the evolution, and writes its files.
-pub(super) fn write_files(
-    folder: &Folder,
-    plan: &EvolutionPlan,
-    engine: &Engine,
-) -> Result<EvolutionSummary> {
-    let workers = plan.scenario.workers() as f64;
-    let shares = plan.scenario.cohorts().iter().map(|cohort| format!("share.{}", cohort.name));
-    let header = ["replication", "takeover_generation", "collapsed"].map(String::from);
-    let header = header.into_iter().chain(shares).chain(METRICS.map(String::from));
-    let mut table = CsvWriter::new(folder.create("replications.csv")?, header)?;
-    let results = plan.play(engine, |replication, lineage| {
-        table.cell(replication).cell(lineage.takeover_generation).cell(lineage.last.is_none());
-        table.cells(lineage.final_counts().iter().map(|&count| count as f64 / workers));
-        table.cells(lineage.last.map(|metrics| metrics.into_row()).unwrap_or_default()).end_row()
-    })?;
-    table.finish()?;
-
-    generations(folder, &results)?;
-    invasions(folder, &results.summary)?;
-    replicator(folder, &results.summary)?;
-    evolve_page(plan.scenario, &results).save(folder)?;
-    folder.write_json(SUMMARY, &results.summary)?;
-    Ok(results.summary)
-}
-
-fn generations(folder: &Folder, results: &EvolutionResults) -> Result<()> {
-    let header = ["generation", "strategy"].map(String::from).into_iter();
-    let header = header.chain(estimate_columns("share"));
-    let mut table = CsvWriter::new(folder.create("generations.csv")?, header)?;
-    for (generation, shares) in &results.shares_over_time {
-        for (strategy, &share) in zip(&results.summary.strategies, shares) {
-            table.cell(*generation).cell(strategy.as_str());
-            table.cells(estimate_cells(Some(share))).end_row()?;
-        }
-    }
-    table.finish()
-}
+use crate::folder::Folder;
+use crate::folder::sheet::{estimate_cells, estimate_columns};
 
 pub(crate) const INVASION_COLUMNS: [&str; 6] =
     ["invader", "resident", "payoff", "tipping_share", "grows_until", "fixation"];
 
-fn invasions(folder: &Folder, summary: &EvolutionSummary) -> Result<()> {
-    let mut table = CsvWriter::new(folder.create("invasions.csv")?, INVASION_COLUMNS)?;
-    add_invasions(&mut table, &[], summary)?;
-    table.finish()
+pub(super) fn write_sheets(folder: &Folder, results: &EvolutionResults) -> Result<()> {
+    let (summary, names) = (&results.summary, &results.summary.strategies);
+    let generations = results.shares_over_time.iter();
+    folder.write_sheet(
+        "generations.csv",
+        ("generation", "strategy", estimate_columns("share")),
+        generations.flat_map(|(generation, shares)| {
+            zip(names, shares).map(move |share| (generation, share))
+        }),
+    )?;
+    let path = summary.closed_forms.replicator_path.iter();
+    folder.write_sheet(
+        "replicator.csv",
+        ["time", "strategy", "share"],
+        path.flat_map(|point| zip(names, &point.shares).map(|share| (point.time, share))),
+    )?;
+    folder.write_sheet("invasions.csv", INVASION_COLUMNS, invasion_rows(summary))
 }
 
-/// A row for each pair of strategies, after the `values` of a sweep's point.
-pub(crate) fn add_invasions(
-    table: &mut CsvWriter,
-    values: &[&Value],
-    summary: &EvolutionSummary,
-) -> Result<()> {
+/// A row for each pair of strategies.
+pub(crate) fn invasion_rows(summary: &EvolutionSummary) -> impl Iterator<Item = impl Serialize> {
     let (names, forms) = (&summary.strategies, &summary.closed_forms);
     let figures = [&forms.payoffs, &forms.tipping_share, &forms.grows_until, &forms.fixation];
-    for invader in 0..names.len() {
-        for resident in 0..names.len() {
-            table.cells(values.iter().copied());
-            table.cells([invader, resident].map(|strategy| names[strategy].as_str()));
-            table.cells(figures.map(|figure| figure[invader][resident])).end_row()?;
-        }
-    }
-    Ok(())
+    let pairs = (0..names.len())
+        .flat_map(|invader| (0..names.len()).map(move |resident| (invader, resident)));
+    pairs.map(move |(invader, resident)| {
+        (&names[invader], &names[resident], figures.map(|figure| figure[invader][resident]))
+    })
 }
 
-/// The columns of a sweep's `evolve.csv`, after the varied keys.
-pub(crate) fn strategy_columns() -> Vec<String> {
+pub(crate) fn strategy_columns() -> impl Serialize {
     let estimates = ["final_share", "takeovers", "collapsed", "vote_accuracy", "realised_utility"];
-    let exact = ["strategy", "initial_share", "basin"].map(String::from);
-    exact.into_iter().chain(estimates.into_iter().flat_map(estimate_columns)).collect()
+    (["strategy", "initial_share", "basin"], estimates.map(estimate_columns))
 }
 
-/// A row for each strategy, after the `values` of a sweep's point.
-pub(crate) fn add_strategies(
-    table: &mut CsvWriter,
-    values: &[&Value],
-    summary: &EvolutionSummary,
-) -> Result<()> {
-    for (index, name) in summary.strategies.iter().enumerate() {
-        let basin = summary.closed_forms.basins.as_ref().map(|basins| basins[index]);
-        let estimates = [
-            Some(summary.final_shares[index]),
-            Some(summary.takeovers[index]),
-            Some(summary.collapsed),
-            summary.last_generation.map(|last| last.vote_accuracy),
-            summary.last_generation.map(|last| last.realised_utility),
-        ];
-        table.cells(values.iter().copied()).cell(name.as_str());
-        table.cell(summary.initial_shares[index]).cell(basin);
-        table.cells(estimates.into_iter().flat_map(estimate_cells)).end_row()?;
-    }
-    Ok(())
-}
-
-fn replicator(folder: &Folder, summary: &EvolutionSummary) -> Result<()> {
-    let mut table =
-        CsvWriter::new(folder.create("replicator.csv")?, ["time", "strategy", "share"])?;
-    for point in &summary.closed_forms.replicator_path {
-        for (strategy, &share) in zip(&summary.strategies, &point.shares) {
-            table.cell(point.time).cell(strategy.as_str()).cell(share).end_row()?;
-        }
-    }
-    table.finish()
+pub(crate) fn strategy_rows(summary: &EvolutionSummary) -> impl Iterator<Item = impl Serialize> {
+    let last = summary.last_generation;
+    let last = [last.map(|last| last.vote_accuracy), last.map(|last| last.realised_utility)];
+    summary.strategies.iter().enumerate().map(move |(at, name)| {
+        let basin = summary.closed_forms.basins.as_ref().map(|basins| basins[at]);
+        let outcomes = [summary.final_shares[at], summary.takeovers[at], summary.collapsed];
+        (name, summary.initial_shares[at], basin, outcomes, last.map(estimate_cells))
+    })
 }

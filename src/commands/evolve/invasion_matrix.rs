@@ -4,14 +4,14 @@ use experiments::EvolutionSummary;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::words::growth;
+use super::report::growth;
 use crate::report::figure::canvas;
 use crate::report::figure::canvas::{
-    CHARACTER_WIDTH, COLOURS, Drawing, GREY, Legend, WIDTH, anchored, label, label_by_ends,
+    CHARACTER_WIDTH, COLOURS, Drawing, GREY, Legend, WIDTH, anchored, label,
 };
 use crate::report::figure::data::FigureData;
 use crate::report::figure::marks::{Marker, Style};
-use crate::report::words::percent;
+use crate::report::words::{by_ends, percent};
 
 const NAMES_WIDTH: i32 = 116;
 const HEADER_HEIGHT: i32 = 48;
@@ -42,9 +42,12 @@ pub(super) fn invasion_matrix(summary: &EvolutionSummary, drawn: &[usize]) -> Op
     let names = |place: i32, strategy: usize| {
         let (name, room) = (&summary.strategies[strategy], room(NAMES_WIDTH));
         if are_numbered {
-            [format!("{}", place + 1), format!("{}: {}", place + 1, label_by_ends(name, room - 3))]
+            [
+                format!("{}", place + 1),
+                format!("{}: {}", place + 1, label(&by_ends(name, room - 3), room)),
+            ]
         } else {
-            [label(name, 40), label_by_ends(name, room)]
+            [label(name, 40), label(&by_ends(name, room), room)]
         }
     };
     let mut data =
@@ -52,7 +55,7 @@ pub(super) fn invasion_matrix(summary: &EvolutionSummary, drawn: &[usize]) -> Op
     for &((_, invader), (_, resident)) in &cells {
         let numbers = [&forms.tipping_share, &forms.grows_until, &forms.fixation];
         let names = [invader, resident].map(|strategy| summary.strategies[strategy].as_str());
-        data.add(names, numbers.map(|matrix| matrix[invader][resident]));
+        data.add((names, numbers.map(|matrix| matrix[invader][resident])));
     }
     let entries = KINDS.map(|(name, colour)| (name, Style::dots(colour, Marker::Square)));
     let legend = Legend { title: "invader", entries: entries.into() };

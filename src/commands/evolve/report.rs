@@ -1,124 +1,209 @@
 //! The report of an evolution.
 
-use experiments::{EvolutionResults, EvolutionSummary};
-use market::text::{counted, shorten};
+use std::iter::zip;
 
-use super::invasion_matrix::invasion_matrix;
-use super::simplex::simplex;
-use super::words::{basis, leader, settings, story, tables};
+use experiments::{ClosedForms, Evolution, EvolutionSummary, StablePoint};
+use market::estimate::Estimate;
+use market::text::{counted, grouped};
+
 use crate::Scenario;
-use crate::report::figure::canvas::COLOURS;
-use crate::report::figure::chart::{Chart, Stroke, exact};
-use crate::report::page::{Figure, Page};
-use crate::report::words::{number, percent};
+use crate::report::words::{self, interval, number, percent};
+use crate::report::{Report, Table};
 
-const SHARE: &str = "share of the crowd";
-
-pub(super) fn evolve_page(scenario: &Scenario, results: &EvolutionResults) -> Page {
-    let summary = &results.summary;
-
-    let figures =
-        [shares_over_time(results), flow(results), invasions(summary), replicator_path(summary)];
-    let forms = &summary.closed_forms;
-    Page {
-        kind: "Which behaviour spreads",
-        subject: scenario.name().into(),
-        main_numbers: main_numbers(summary),
-        findings: story(summary),
-        warnings: summary.warnings.clone(),
-        notes: [&forms.assumptions, &forms.left_out].into_iter().flatten().cloned().collect(),
-        figures: figures.into_iter().flatten().collect(),
-        tables: tables(summary),
-        source: (
-            "The scenario and its seed",
-            format!("# {}\n{}", settings(summary), scenario.to_toml()),
+pub(super) fn report(scenario: &Scenario, summary: &EvolutionSummary) -> Report {
+    let Evolution { generations, selection, revision, mutation, .. } = summary.evolution;
+    let (report, forms) = (Report::on("Which behaviour spreads", scenario), &summary.closed_forms);
+    Report {
+        headline: format!("{}; {}.", outcome(summary), requester(summary)),
+        setting: format!(
+            "{}; {}, selection {selection}, revision {revision}, mutation {mutation}",
+            report.setting,
+            counted(generations, "generation")
         ),
+        tables: vec![strategies(summary), invasions(summary), stable_points(summary)],
+        warnings: summary.warnings.clone(),
+        findings: main_invasion(summary).into_iter().collect(),
+        notes: [&forms.left_out[..], &forms.assumptions].concat(),
+        ..report
     }
 }
 
-fn main_numbers(summary: &EvolutionSummary) -> Vec<(&'static str, String)> {
-    let leader = leader(summary);
-    let mut numbers = vec![
-        ("leading strategy", shorten(&summary.strategies[leader], 40).into()),
-        ("its share at the start", percent(summary.initial_shares[leader])),
-        ("its share at the end", percent(summary.final_shares[leader].mean)),
-    ];
-    if summary.collapsed.mean > 0.0 {
-        numbers.push(("markets that collapse", percent(summary.collapsed.mean)));
-    }
-    if let Some(last) = summary.last_generation {
-        numbers.push(("final vote accuracy", percent(last.vote_accuracy.mean)));
-        numbers.push(("final utility per task", number(last.realised_utility.mean)));
-    }
-    numbers
+fn name(summary: &EvolutionSummary, strategy: usize) -> String {
+    words::name(&summary.strategies[strategy])
 }
 
-/// As many strategies as there are colours, by their largest share at the start or the end; and
-/// a sentence if that leaves some out.
-fn largest_strategies(summary: &EvolutionSummary) -> (Vec<usize>, String) {
-    let size = |at: usize| summary.initial_shares[at].max(summary.final_shares[at].mean);
-    let mut drawn = Vec::from_iter(0..summary.strategies.len());
-    drawn.sort_by(|&one, &other| size(other).total_cmp(&size(one)));
-    drawn.truncate(COLOURS.len());
-    drawn.sort_unstable();
-    let mut remark = String::new();
-    if drawn.len() < summary.strategies.len() {
-        remark = format!(" Only the {} largest strategies are drawn.", drawn.len());
-    }
-    (drawn, remark)
+/// The first of the strategies with the highest value.
+fn highest(values: impl Iterator<Item = (usize, f64)>) -> Option<usize> {
+    values.reduce(|best, next| if next.1 > best.1 { next } else { best }).map(|best| best.0)
 }
 
-fn shares_over_time(results: &EvolutionResults) -> Option<Figure> {
-    let (summary, mut chart) =
-        (&results.summary, Chart::new("generation", SHARE).with_legend_title("strategy"));
-    let (drawn, remark) = largest_strategies(summary);
-    for strategy in drawn {
-        let points = results.shares_over_time.iter();
-        let points = points.map(|(generation, shares)| (*generation as f64, shares[strategy]));
-        chart = chart.with(&summary.strategies[strategy], Stroke::Line, points);
-    }
-    let caption = format!(
-        "Means of {}, with 95% intervals where there are several: {}.{remark}",
-        counted(summary.replications.into(), "replication"),
-        settings(summary)
-    );
-    Figure::new("shares", "The strategies' shares", caption, chart.draw())
+/// The strategy with the largest final share.
+fn leader(summary: &EvolutionSummary) -> usize {
+    highest(summary.final_shares.iter().map(|share| share.mean).enumerate()).unwrap_or_default()
 }
 
-fn replicator_path(summary: &EvolutionSummary) -> Option<Figure> {
-    let mut chart =
-        Chart::new("time in the replicator dynamics", SHARE).with_legend_title("strategy");
-    let (drawn, remark) = largest_strategies(summary);
-    for strategy in drawn {
-        let path = summary.closed_forms.replicator_path.iter();
-        let points = exact(path.map(|point| (point.time, point.shares[strategy])));
-        chart = chart.with(&summary.strategies[strategy], Stroke::Line, points);
-    }
-    let caption = format!(
-        "By the closed forms, from the same start. Each share grows at its payoff less the \
-         crowd's mean, and chance plays no part.{remark}"
-    );
-    Figure::new("replicator", "A large crowd", caption, chart.draw())
+fn replications(share: Estimate, summary: &EvolutionSummary) -> String {
+    grouped((share.mean * f64::from(summary.replications)).round() as u64)
 }
 
-fn flow(results: &EvolutionResults) -> Option<Figure> {
-    let caption = if results.flow.is_empty() {
-        "Each point is a mix of the three strategies, and a corner is everyone playing one."
-    } else {
-        "Each point is a mix of the three strategies. Arrows show where a large crowd moves, in \
-         the colour of the strategy that takes over from there, or grey if none does. Filled dots \
-         are stable points, and the ring is the start."
+fn in_replications(share: Estimate, summary: &EvolutionSummary) -> String {
+    let all = counted(summary.replications.into(), "replication");
+    format!("in {} of {all}", replications(share, summary))
+}
+
+fn outcome(summary: &EvolutionSummary) -> String {
+    let takeovers = || summary.takeovers.iter().map(|share| share.mean).enumerate();
+    let decided: f64 = takeovers().map(|(_, share)| share).sum();
+    let start = |strategy: usize| summary.initial_shares[strategy];
+    let Some(winner) = highest(takeovers()).filter(|_| decided > 0.499_999) else {
+        let leader = leader(summary);
+        return format!(
+            "{} strategy takes over, and \"{}\" leads with {} of the crowd, from {}",
+            if decided > 0.0 { "In most replications no" } else { "No" },
+            name(summary, leader),
+            percent(summary.final_shares[leader].mean),
+            percent(start(leader))
+        );
     };
-    Figure::new("simplex", "The flow between strategies", caption, simplex(results))
+    let how_often = |strategy: usize| in_replications(summary.takeovers[strategy], summary);
+    let mut words = format!(
+        "From {} of the crowd, \"{}\" {} {}",
+        percent(start(winner)),
+        name(summary, winner),
+        if start(winner) == 1.0 { "holds out" } else { "takes over" },
+        how_often(winner)
+    );
+    if let Some(second) =
+        highest(takeovers().filter(|&(other, share)| other != winner && share > 0.0))
+    {
+        let count = replications(summary.takeovers[second], summary);
+        words += &format!(", and \"{}\" in {count}", name(summary, second));
+    }
+    words
 }
 
-fn invasions(summary: &EvolutionSummary) -> Option<Figure> {
-    let (drawn, remark) = largest_strategies(summary);
-    let caption = format!(
-        "For each pair alone: the invader's shares at which it earns more than the resident, and \
-         below them its fixation probability.{remark} {}",
-        basis(summary)?
+fn requester(summary: &EvolutionSummary) -> String {
+    let Some(last) = summary.last_generation else {
+        return "the market collapses every time, and the requester is left with no labels".into();
+    };
+    let mut words = format!(
+        "the requester is left with {} of votes right and a utility of {} per task",
+        percent(last.vote_accuracy.mean),
+        number(last.realised_utility.mean)
     );
-    let drawing = invasion_matrix(summary, &drawn);
-    Figure::new("invasions", "Who invades whom", caption, drawing)
+    if let Some(first) = summary.first_generation {
+        let (votes, utility) = (first.vote_accuracy.mean, first.realised_utility.mean);
+        words += &format!(", against {} and {} at the start", percent(votes), number(utility));
+    }
+    if summary.collapsed.mean > 0.0 {
+        let how_often = in_replications(summary.collapsed, summary);
+        words = format!("the market collapses {how_often}, and in the others {words}");
+    }
+    words
+}
+
+/// How the commonest strategy at the start fares against the one that replaced it, or else
+/// against the one that most easily could.
+fn main_invasion(summary: &EvolutionSummary) -> Option<String> {
+    let resident = highest(summary.initial_shares.iter().copied().enumerate())?;
+    let forms = &summary.closed_forms;
+    let others = (0..summary.strategies.len()).filter(|&other| other != resident);
+    let ease = |other: usize| forms.tipping_share[other][resident].map_or(-1.0, |from| 1.0 - from);
+    let invader = match leader(summary) {
+        leader if leader != resident => leader,
+        _ => highest(others.map(|other| (other, ease(other))))?,
+    };
+    let until = forms.grows_until[invader][resident]?;
+    let (from, [invader, resident]) =
+        (forms.tipping_share[invader][resident], [invader, resident].map(|at| name(summary, at)));
+    let verb =
+        if until == 1.0 { "takes over".into() } else { format!("grows to {}", percent(until)) };
+    let finding = match from {
+        None => "never earns more".into(),
+        Some(0.0) => format!("{verb} from any share"),
+        Some(from) => format!("{verb} from a share above {}", percent(from)),
+    };
+    Some(format!("Against \"{resident}\" alone, in a large crowd, \"{invader}\" {finding}."))
+}
+
+/// The shares between which an invader earns more than a resident.
+pub(super) fn growth(forms: &ClosedForms, invader: usize, resident: usize) -> String {
+    match (forms.tipping_share[invader][resident], forms.grows_until[invader][resident]) {
+        (_, None) => "-".into(),
+        (None, _) => "never".into(),
+        (Some(0.0), Some(1.0)) => "always".into(),
+        (Some(from), Some(1.0)) => format!("above {}", percent(from)),
+        (Some(0.0), Some(until)) => format!("below {}", percent(until)),
+        (Some(from), Some(until)) => format!("{} to {}", percent(from), percent(until)),
+    }
+}
+
+fn strategies(summary: &EvolutionSummary) -> Table {
+    let (shares, takeovers) = (&summary.final_shares, &summary.takeovers);
+    Table::of("The strategies, as simulated", 0..summary.strategies.len())
+        .column("strategy", |&at| name(summary, at))
+        .column("start", |&at| percent(summary.initial_shares[at]))
+        .column("end", |&at| percent(shares[at].mean))
+        .column("95% interval", |&at| interval(shares[at], percent))
+        .column("takes over", |&at| percent(takeovers[at].mean))
+        .column("95% interval", |&at| interval(takeovers[at], percent))
+        .printed()
+        .finish()
+}
+
+fn invasions(summary: &EvolutionSummary) -> Table {
+    let (forms, all) = (&summary.closed_forms, || 0..summary.strategies.len());
+    let pairs = all().flat_map(|invader| all().map(move |resident| (invader, resident)));
+    let rows = pairs.filter(|pair| pair.0 != pair.1).filter_map(|(invader, resident)| {
+        Some((
+            invader,
+            resident,
+            forms.payoffs[invader][resident]? - forms.payoffs[resident][resident]?,
+        ))
+    });
+    Table::of("Who invades whom, by the closed forms", rows)
+        .column("invader", |&(invader, ..)| name(summary, invader))
+        .column("resident", |&(_, resident, _)| name(summary, resident))
+        .column("grows at a share", |&(invader, resident, _)| growth(forms, invader, resident))
+        .column("fixation", |&(invader, resident, _)| forms.fixation[invader][resident].map(number))
+        .column("lone gain per label", |&(.., gain)| number(gain))
+        .printed()
+        .captioned(format!(
+            "At a bonus of {}. A fixation probability is that of one invader among {}, with rare \
+             revisions; by chance alone it is {}. A share is where a large crowd's drift turns, so \
+             a finite crowd can go either way from it.",
+            number(forms.bonus.unwrap_or_default()),
+            grouped(summary.workers as u64),
+            number(1.0 / summary.workers as f64)
+        ))
+        .finish()
+}
+
+fn stable_points(summary: &EvolutionSummary) -> Table {
+    let forms = &summary.closed_forms;
+    let points = forms.stable_points.iter().map(|point| (mix(summary, point), point.basin));
+    let unsettled = forms.unsettled.filter(|&share| share > 0.0);
+    let unsettled = unsettled.map(|share| ("no rest, as in a cycle".into(), share));
+    Table::of("Where a large crowd ends, by the closed forms", points.chain(unsettled))
+        .column("stable point", |row| row.0.clone())
+        .column(
+            "basin",
+            |row| if row.1 == 0.0 { "too small to measure".into() } else { percent(row.1) },
+        )
+        .printed()
+        .captioned(format!(
+            "The basins rest on {} starting mixes.",
+            grouped(forms.basin_starts as u64)
+        ))
+        .finish()
+}
+
+fn mix(summary: &EvolutionSummary, point: &StablePoint) -> String {
+    let survivors = zip(0.., &point.shares).filter(|(_, share)| **share > 0.0);
+    let parts = Vec::from_iter(survivors.map(|(strategy, &share)| match name(summary, strategy) {
+        name if share == 1.0 => format!("all {name}"),
+        name if point.is_isolated => format!("{} {name}", percent(share)),
+        name => name,
+    }));
+    format!("{}{}", if point.is_isolated { "" } else { "mixes of " }, parts.join(", "))
 }

@@ -59,10 +59,10 @@ fn data(results: &EvolutionResults) -> FigureData {
     let (summary, forms) = (&results.summary, &results.summary.closed_forms);
     let headings = |what| summary.strategies.iter().map(move |name| format!("{what} of {name}"));
     let header = Vec::from_iter(headings("share").chain(headings("velocity")));
-    let mut data = FigureData::new(["series"].into_iter().chain(header.iter().map(String::as_str)));
+    let mut data = FigureData::new(("series", header));
     let mut add = |series: &str, shares: &[f64], velocity: Option<[f64; 3]>| {
         let velocity = velocity.map_or([None; 3], |velocity| velocity.map(Some));
-        data.add([series], shares.iter().copied().map(Some).chain(velocity));
+        data.add((series, shares, velocity));
     };
     add("start", &summary.initial_shares, None);
     for (_, shares) in &results.shares_over_time {

@@ -1,16 +1,16 @@
 //! What a run's workers earned and did: by cohort, and against the keys in which they differ.
 
-use experiments::{CohortSummary, Individual, Individuals, RunSummary};
+use experiments::{CohortSummary, Extremes, Individual, Individuals, RunSummary};
 use indexmap::IndexMap;
 use market::estimate::Estimate;
 use market::text::{counted, shorten};
 
-use super::words::means;
 use crate::Scenario;
 use crate::report::figure::canvas::{COLOURS, Legend};
 use crate::report::figure::chart::{Chart, Stroke, exact};
 use crate::report::figure::forest::{ForestRow, forest};
-use crate::report::page::Figure;
+use crate::report::words::{means, name, number, percent, span};
+use crate::report::{Figure, Table};
 
 const MAX_COHORTS_DRAWN: usize = 50;
 const MAX_KEYS_DRAWN: usize = 8;
@@ -18,13 +18,36 @@ const MAX_WORKERS_DRAWN: usize = 1_500;
 const EFFORT: &str = "share of tasks with high effort";
 const CUT: &str = " Only the first cohorts are drawn.";
 
+pub(super) fn cohort_table(summary: &RunSummary) -> Table {
+    let workers = |index: usize, first: usize| {
+        let counts = summary.stages.iter().map(|stage| stage.counts[index]).chain([first]);
+        span(Extremes::of(counts.map(|count| count as f64)), number)
+    };
+    Table::of("The cohorts", summary.cohorts.iter().zip(0..))
+        .column("cohort", |(one, _)| name(&one.name))
+        .column("workers", |&(one, index)| workers(index, one.count))
+        .column("dropped", |(one, _)| Some(number(one.dropped?.mean)))
+        .column("pay per label", |(one, _)| Some(number(one.metrics.pay_per_task?.mean)))
+        .column("utility per round", |(one, _)| Some(number(one.metrics.utility_per_round?.mean)))
+        .column("high effort", |(one, _)| Some(percent(one.metrics.effort_rate?.mean)))
+        .column("accuracy", |(one, _)| Some(percent(one.metrics.label_accuracy?.mean)))
+        .column("utility by worker", |(one, _)| Some(span(one.spread?.utility_per_round, number)))
+        .printed()
+        .column("effort by worker", |(one, _)| Some(span(one.spread?.effort_rate, percent)))
+        .captioned(
+            "Utility is per round in which a worker is in the crowd. A range gives a cohort's fewest \
+             and most workers, or its lowest and highest worker; chance widens the latter.",
+        )
+        .finish()
+}
+
 pub(super) fn by_cohort(summary: &RunSummary) -> [Option<Figure>; 3] {
     let figure = |name, title, unit, anchor, part: fn(&CohortSummary) -> Option<Estimate>| {
         let row = |cohort: &CohortSummary| Some(ForestRow::new(&cohort.name, part(cohort)?));
         let rows = Vec::from_iter(summary.cohorts.iter().filter_map(row).take(MAX_COHORTS_DRAWN));
         let cut = if summary.cohorts.len() > MAX_COHORTS_DRAWN { CUT } else { "" };
-        let drawing = forest(unit, anchor, &rows, &Legend::default());
-        Figure::new(name, title, means(summary) + cut, drawing)
+        let drawing = forest(unit, anchor, &rows, &Legend::default(), &[]);
+        Figure::new(name, title, means(summary.replications) + cut, drawing)
     };
     [
         figure(
@@ -63,6 +86,9 @@ pub(super) fn by_own_key(scenario: &Scenario, individuals: &Individuals) -> Vec<
     );
     if keys.len() > 1 {
         caption += " Workers differ in other keys too, which scatters the dots.";
+    }
+    if scenario.changes() {
+        caption += " Their values are given as they are before any change.";
     }
     if keys.len() > MAX_KEYS_DRAWN {
         caption += " Only the first keys have figures.";

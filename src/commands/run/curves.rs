@@ -6,14 +6,13 @@ use experiments::{BeliefSummary, RunSummary};
 use market::actor::World;
 use market::game::Terms;
 use market::text::grouped;
-use market::theory::Outcome;
+use market::theory::{Optimum, Outcome};
 
-use super::words::{last_optimum, means};
 use crate::Scenario;
+use crate::report::Figure;
 use crate::report::figure::canvas::COLOURS;
 use crate::report::figure::chart::{Chart, Stroke, exact};
-use crate::report::page::Figure;
-use crate::report::words::number;
+use crate::report::words::{means, number};
 
 const CURVE_STEPS: u32 = 160;
 const MAX_ARMS_DRAWN: usize = 400;
@@ -55,7 +54,7 @@ impl<'a> Curves<'a> {
         let thinned = if is_thinned { " The arms are thinned evenly." } else { "" };
         let caption = format!(
             "The chance of a right vote, less the weighted bonuses. {}{thinned}{}",
-            means(summary),
+            means(summary.replications),
             self.age_of_beliefs()
         );
         self.figure("utility", "The requester's utility", caption, chart)
@@ -141,6 +140,11 @@ impl<'a> Curves<'a> {
         let Some(last) = self.summary.stages.last() else { return Some(figure) };
         Some(figure.in_panel(&format!("the last stage, from round {}", grouped(last.first_round))))
     }
+}
+
+/// The optimum that the learner's last bonus is to be compared with.
+pub(super) fn last_optimum(summary: &RunSummary) -> Option<Optimum> {
+    summary.optimum.and(summary.stages.last().map_or(summary.optimum, |last| last.optimum))
 }
 
 fn bonuses(stage: &World) -> impl Iterator<Item = f64> {

@@ -3,23 +3,21 @@
 use experiments::{RunRecord, TrueAccuracies};
 
 use crate::Scenario;
+use crate::report::Figure;
 use crate::report::figure::chart::{Chart, Stroke, exact};
-use crate::report::page::Figure;
 
 const MAX_WORKERS_DRAWN: usize = 1_500;
 
-/// It takes the first replication.
-pub(super) fn estimates(scenario: &Scenario, record: &RunRecord) -> Option<Figure> {
-    let workers = worker_accuracies(scenario, record);
+pub(super) fn estimates(accuracies: &[(f64, f64)]) -> Option<Figure> {
     let chart = Chart::new("true accuracy (share of labels right)", "estimated accuracy")
-        .with("one worker", Stroke::Dots, exact(workers))
+        .with("one worker", Stroke::Dots, exact(accuracies.to_vec()))
         .with_diagonal("a perfect estimate");
     let caption = "The first replication, averaged over the bonuses tried by their samples. A large \
                    crowd is thinned evenly. The estimates are not clipped, so noise can put one above 1.";
     Figure::new("estimates", "Estimated against true accuracy", caption, chart.draw())
 }
 
-fn worker_accuracies(scenario: &Scenario, record: &RunRecord) -> Vec<(f64, f64)> {
+pub(super) fn worker_accuracies(scenario: &Scenario, record: &RunRecord) -> Vec<(f64, f64)> {
     let mut truth = TrueAccuracies::new(scenario.world());
     let workers = record.worker_estimates.chunk_by(|one, other| one.worker == other.worker);
     let stride = workers.clone().count().div_ceil(MAX_WORKERS_DRAWN).max(1);

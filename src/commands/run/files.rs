@@ -1,26 +1,14 @@
-//! The result files of a run.
+//! The tables of a run.
 
-use experiments::{METRICS, Metrics, Run, RunRecord, RunSummary, TrueAccuracies};
+use experiments::{METRICS, Metrics, RunRecord, TrueAccuracies};
 use indexmap::IndexSet;
-use market::defence::Dismissal;
 
-use super::report::RunReport;
-use crate::folder::csv_writer::CsvWriter;
-use crate::folder::{Folder, SUMMARY};
+use crate::folder::Folder;
+use crate::folder::sheet::{Sheet, number_or_text};
 use crate::{Result, Scenario};
 
-const WORKERS: [&str; 10] = [
-    "replication",
-    "worker",
-    "cohort",
-    "group",
-    "tasks",
-    "high_effort",
-    "correct",
-    "payment",
-    "cost",
-    "utility",
-];
+const WORKER: [&str; 4] = ["replication", "worker", "cohort", "group"];
+const WORK: [&str; 6] = ["tasks", "high_effort", "correct", "payment", "cost", "utility"];
 /// Only where workers come and go.
 const PRESENCE: [&str; 2] = ["first_round", "last_round"];
 const ESTIMATES: [&str; 7] =
@@ -29,130 +17,94 @@ const VOTES: [&str; 5] = ["replication", "kind", "truth", "vote", "tasks"];
 const DROPPED: [&str; 5] = ["replication", "worker", "cohort", "round", "reason"];
 const ROUNDS: [&str; 5] = ["replication", "round", "phase", "bonus_0", "bonus_1"];
 
-pub(super) fn write_files(folder: &Folder, run: &Run) -> Result<RunSummary> {
-    let mut sheets = RunTables::create(folder, run.scenario)?;
-    let mut report = RunReport::new(run.scenario);
-    let summary = run.summarise(|replication, record| {
-        report.add(replication, record);
-        sheets.add(folder, replication, record)
-    })?;
-    [sheets.replications, sheets.workers, sheets.rounds, sheets.votes]
-        .into_iter()
-        .chain(sheets.estimates)
-        .chain(sheets.dropped)
-        .try_for_each(CsvWriter::finish)?;
-    report.page(&summary).save(folder)?;
-    folder.write_json(SUMMARY, &summary)?;
-    Ok(summary)
-}
-
-struct RunTables<'a> {
+pub(super) struct RunSheets<'a> {
     scenario: &'a Scenario,
     truth: TrueAccuracies<'a>,
-    replications: CsvWriter,
-    workers: CsvWriter,
+    replications: Sheet,
+    workers: Sheet,
     /// The keys in which the workers of any cohort differ.
-    own_keys: IndexSet<&'a str>,
-    rounds: CsvWriter,
-    votes: CsvWriter,
+    own_keys: IndexSet<&'a String>,
+    rounds: Sheet,
+    votes: Sheet,
     /// Made when the learner turns out to have any.
-    estimates: Option<CsvWriter>,
+    estimates: Option<Sheet>,
     /// Only under screening.
-    dropped: Option<CsvWriter>,
+    dropped: Option<Sheet>,
 }
 
 /// A checkpoint's bonuses have their own columns, and the learner's final one is not yet known.
-fn running<T>(row: [T; METRICS.len()]) -> impl Iterator<Item = T> {
-    row.into_iter().zip(METRICS).filter(|(_, name)| *name != "final_bonus").map(|(cell, _)| cell)
+fn running<T>(row: [T; METRICS.len()]) -> Vec<T> {
+    let cells = row.into_iter().zip(METRICS).filter(|(_, name)| *name != "final_bonus");
+    cells.map(|(cell, _)| cell).collect()
 }
 
-impl<'a> RunTables<'a> {
-    fn create(folder: &Folder, scenario: &'a Scenario) -> Result<Self> {
-        let own_keys = scenario.cohorts().iter().flat_map(|cohort| cohort.own_values.keys());
-        let own_keys: IndexSet<&str> = own_keys.map(String::as_str).collect();
-        let presence = PRESENCE.into_iter().filter(|_| scenario.world().turnover.has_movement());
-        let worker_columns = WORKERS.into_iter().chain(presence).chain(own_keys.iter().copied());
-        let screen = scenario.world().defences.screen.as_ref();
+impl<'a> RunSheets<'a> {
+    pub fn create(folder: &Folder, scenario: &'a Scenario) -> Result<Self> {
+        let (world, cohorts) = (scenario.world(), scenario.cohorts().iter());
+        let own_keys = IndexSet::from_iter(cohorts.flat_map(|cohort| cohort.own_values.keys()));
+        let presence = world.turnover.has_movement().then_some(PRESENCE);
+        let screen = world.defences.screen.as_ref();
         Ok(Self {
             scenario,
-            truth: TrueAccuracies::new(scenario.world()),
-            replications: CsvWriter::new(
-                folder.create("replications.csv")?,
-                ["replication"].into_iter().chain(METRICS),
-            )?,
-            workers: CsvWriter::new(folder.create("workers.csv")?, worker_columns)?,
+            truth: TrueAccuracies::new(world),
+            replications: folder.sheet("replications.csv", ("replication", METRICS))?,
+            workers: folder.sheet("workers.csv", (WORKER, WORK, presence.as_slice(), &own_keys))?,
             own_keys,
-            rounds: CsvWriter::new(
-                folder.create("rounds.csv")?,
-                ROUNDS.into_iter().chain(running(METRICS)),
-            )?,
-            votes: CsvWriter::new(folder.create("votes.csv")?, VOTES)?,
+            rounds: folder.sheet("rounds.csv", (ROUNDS, running(METRICS)))?,
+            votes: folder.sheet("votes.csv", VOTES)?,
             estimates: None,
-            dropped: screen
-                .map(|_| CsvWriter::new(folder.create("dropped.csv")?, DROPPED))
-                .transpose()?,
+            dropped: screen.map(|_| folder.sheet("dropped.csv", DROPPED)).transpose()?,
         })
     }
 
-    fn add(&mut self, folder: &Folder, replication: u32, record: &RunRecord) -> Result<()> {
-        let world = self.scenario.solved_world();
+    pub fn add(&mut self, folder: &Folder, replication: u32, record: &RunRecord) -> Result<()> {
+        let (world, cohorts) = (self.scenario.solved_world(), self.scenario.cohorts());
         let turnover = &world.turnover;
-        self.replications.cell(replication).cells(record.figures.metrics.into_row()).end_row()?;
+        self.replications.add((replication, record.figures.metrics.into_row()))?;
         for (totals, worker) in record.workers.iter().zip(0u32..) {
-            let (cohort, place) = turnover.position(worker);
-            let (cohort, work) = (&self.scenario.cohorts()[cohort], totals.work);
-            let row = self.workers.cells([replication, worker]).cell(cohort.name.as_str());
-            row.cell(totals.group).cells([work.tasks, work.high_effort, work.correct]).cells([
-                totals.payment,
-                work.cost,
-                totals.utility(),
-            ]);
-            if turnover.has_movement() {
+            let ((cohort, place), work) = (turnover.position(worker), totals.work);
+            let presence = turnover.has_movement().then(|| {
                 let rounds = turnover.rounds_of(turnover.stages_of(worker), self.scenario.rounds());
-                row.cells([rounds.start, rounds.end - 1]);
-            }
-            let own_value = |key: &&str| Some(cohort.own_values.get(*key)?[place]);
-            row.cells(self.own_keys.iter().map(own_value)).end_row()?;
+                [rounds.start, rounds.end - 1]
+            });
+            let own_value = |&key: &&String| Some(cohorts[cohort].own_values.get(key)?[place]);
+            self.workers.add((
+                (replication, worker, &cohorts[cohort].name, totals.group),
+                (work.tasks, work.high_effort, work.correct),
+                (totals.payment, work.cost, totals.utility()),
+                presence.as_slice(),
+                Vec::from_iter(self.own_keys.iter().map(own_value)),
+            ))?;
         }
-        for checkpoint in &record.checkpoints {
-            let row = self
-                .rounds
-                .cell(replication)
-                .cell(checkpoint.round)
-                .cell(checkpoint.phase.name())
-                .cells(checkpoint.bonuses);
-            row.cells(running(Metrics::at(checkpoint, world).into_row())).end_row()?;
+        for at in &record.checkpoints {
+            let metrics = running(Metrics::at(at, world).into_row());
+            self.rounds.add((replication, at.round, at.phase.name(), at.bonuses, metrics))?;
         }
+        let names = world.rules().tasks.labels.names();
         for (kind, truth, vote, tasks) in record.votes.cells() {
-            let labels = [truth, vote].map(|label| world.rules().tasks.labels.name(label));
-            self.votes.cell(replication).cell(kind + 1).cells(labels).cell(tasks).end_row()?;
+            let labels = [truth, vote].map(|label| number_or_text(&names[label.index()]));
+            self.votes.add((replication, kind + 1, labels, tasks))?;
         }
-        if let (Some(sheet), Some(screening)) = (&mut self.dropped, &record.screening) {
-            for Dismissal { worker, round, reason, .. } in &screening.dismissals {
-                let cohort = self.scenario.cohorts()[world.cohort_of(*worker)].name.as_str();
-                sheet
-                    .cells([replication, *worker])
-                    .cell(cohort)
-                    .cell(*round)
-                    .cell(reason.as_str())
-                    .end_row()?;
+        if let Some((sheet, screening)) = self.dropped.as_mut().zip(record.screening.as_ref()) {
+            for one in &screening.dismissals {
+                let cohort = &cohorts[world.cohort_of(one.worker)].name;
+                sheet.add((replication, one.worker, cohort, one.round, &one.reason))?;
             }
         }
-        for found in &record.worker_estimates {
+        for one in &record.worker_estimates {
             let sheet = match &mut self.estimates {
                 Some(sheet) => sheet,
-                absent => {
-                    absent.insert(CsvWriter::new(folder.create("estimates.csv")?, ESTIMATES)?)
-                }
+                absent => absent.insert(folder.sheet("estimates.csv", ESTIMATES)?),
             };
-            let row = sheet
-                .cells([replication, found.worker])
-                .cell(found.bonus)
-                .cell(found.samples)
-                .cell(found.estimate);
-            row.cells([self.truth.of(found.worker, found.bonus), found.unclipped_estimate])
-                .end_row()?;
+            let accuracies =
+                (one.estimate, self.truth.of(one.worker, one.bonus), one.unclipped_estimate);
+            sheet.add((replication, one.worker, one.bonus, one.samples, accuracies))?;
         }
         Ok(())
+    }
+
+    pub fn finish(self) -> Result<()> {
+        let always = [self.replications, self.workers, self.rounds, self.votes];
+        always.into_iter().chain(self.estimates).chain(self.dropped).try_for_each(Sheet::finish)
     }
 }

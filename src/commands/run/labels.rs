@@ -3,12 +3,11 @@
 use std::path::Path;
 
 use experiments::{Options, for_each_answer};
+use market::error::IoContext;
+use market::game::{Category, LabelName};
 
-use super::RunExperiment;
-use crate::commands::Experiment;
-use crate::folder::csv_writer::CsvWriter;
-use crate::folder::partial_file::PartialFile;
-use crate::folder::{Command, Folder, checksums, is_same_file};
+use crate::folder::sheet::{fields, number_or_text};
+use crate::folder::{Command, Description, Folder, PartialFile, checksums, is_same_file};
 use crate::{Error, Result, Scenario};
 
 const COLUMNS: [&str; 5] = ["task", "worker", "label", "gold", "bonus"];
@@ -30,8 +29,7 @@ impl<'a> LabelsFile<'a> {
     ) -> Result<Self> {
         let is_taken = out.is_some_and(|out| Folder::would_write(out, Command::Run, path))
             || path.exists() && !path.is_file()
-            || RunExperiment(scenario)
-                .describe()
+            || Description::of_scenario(Command::Run, scenario, "")
                 .inputs
                 .iter()
                 .any(|input| is_same_file(input, path));
@@ -54,18 +52,27 @@ impl<'a> LabelsFile<'a> {
     pub fn write(&self, options: &Options) -> Result<()> {
         let Self { scenario, folder, name } = *self;
         let model = scenario.world().rules().payment.needs.model.map(|_| "model");
-        let file = PartialFile::create(folder, name)?;
-        let mut sheet = CsvWriter::new(file, COLUMNS.into_iter().chain(model))?;
+        let mut table = csv::Writer::from_writer(PartialFile::create(folder, name)?);
+        let path = table.get_ref().path().to_owned();
+        table.write_record(COLUMNS.into_iter().chain(model)).cannot("write", &path)?;
+        // Spelt once, since there may be a hundred million rows.
+        let labels = &scenario.world().rules().tasks.labels;
+        let names =
+            Vec::from_iter(Category::all(labels.names().len()).map(|label| labels.name(label)));
+        let spellings =
+            fields(Vec::from_iter(names.iter().map(|name| number_or_text(&name.to_string()))));
+        let spelt =
+            |label: &LabelName| spellings.get(names.iter().position(|name| *name == label)?);
         for_each_answer(scenario, options, scenario.rounds(), |answer| {
             let task = format!("r{}-g{}-t{}", answer.round, answer.group, answer.task_number);
-            sheet
-                .cell(task)
-                .cell(answer.worker)
-                .cells([&answer.report, &answer.truth])
-                .cell(answer.stake)
-                .cells(&answer.model_label)
-                .end_row()
+            let (labels, model) = (
+                [&answer.report, &answer.truth].map(spelt),
+                answer.model_label.as_ref().map(spelt),
+            );
+            table
+                .serialize((task, answer.worker, labels, answer.stake, model.as_slice()))
+                .cannot("write", &path)
         })?;
-        sheet.finish()
+        PartialFile::finish_csv(table)
     }
 }

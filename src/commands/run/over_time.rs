@@ -4,11 +4,11 @@ use experiments::{Domain, RunRecord, RunSummary};
 use market::estimate::{Estimate, RunningStats};
 use market::game::Phase;
 
-use super::words::means;
 use crate::Scenario;
 use crate::commands::over_rounds::{over_rounds, with_best_bonuses};
+use crate::report::Figure;
 use crate::report::figure::chart::{Stroke, exact};
-use crate::report::page::Figure;
+use crate::report::words::means;
 
 /// The replications at one checkpoint.
 #[derive(Clone, Default)]
@@ -86,7 +86,7 @@ impl<'a> OverTime<'a> {
         };
         let caption = format!(
             "The line averages each stretch of rounds; any dots are single rounds. {}",
-            means(summary)
+            means(summary.replications)
         );
         Figure::new("bonus", "The posted bonus", caption, chart.draw())
     }
@@ -100,6 +100,11 @@ impl<'a> OverTime<'a> {
                 .with("", Stroke::Line, points);
         let against =
             if summary.stages.is_empty() { "" } else { " It is against each round's best bonus." };
-        Figure::new("regret", "Cumulative regret", means(summary) + against, chart.draw())
+        Figure::new(
+            "regret",
+            "Cumulative regret",
+            means(summary.replications) + against,
+            chart.draw(),
+        )
     }
 }

@@ -1,32 +1,29 @@
 //! Where a run's votes went wrong: by truth, and by kind of task.
 
-use experiments::{RunRecord, RunSummary};
+use experiments::RunRecord;
 use market::estimate::RunningStats;
-use market::text::{counted, shorten};
 
 use crate::Scenario;
+use crate::report::Figure;
 use crate::report::figure::canvas::Legend;
 use crate::report::figure::forest::{ForestRow, forest};
 use crate::report::figure::heat_map::heat_map;
-use crate::report::page::Figure;
-use crate::report::table::Table;
-use crate::report::words::percent;
 
-pub(super) struct VoteReport {
+pub(super) struct VoteCounts {
     /// Tasks by truth and then vote.
     confusion: Vec<Vec<u64>>,
     /// Each replication's share of right votes, by kind.
     kinds: Vec<RunningStats>,
-    replications: u64,
+    names: Vec<String>,
 }
 
-impl VoteReport {
+impl VoteCounts {
     pub fn new(scenario: &Scenario) -> Self {
         let rules = scenario.world().rules();
         Self {
             confusion: vec![vec![0; rules.labels()]; rules.labels()],
             kinds: vec![RunningStats::default(); scenario.world().most_kinds()],
-            replications: 0,
+            names: rules.tasks.labels.names(),
         }
     }
 
@@ -42,7 +39,6 @@ impl VoteReport {
         {
             stats.add(right as f64 / tasks as f64);
         }
-        self.replications += 1;
     }
 
     fn share(&self, truth: usize, vote: usize) -> Option<f64> {
@@ -50,48 +46,22 @@ impl VoteReport {
         (tasks > 0).then(|| self.confusion[truth][vote] as f64 / tasks as f64)
     }
 
-    pub fn confusion_figure(&self, scenario: &Scenario, summary: &RunSummary) -> Option<Figure> {
-        let names = scenario.world().rules().tasks.labels.names();
+    pub fn confusion(&self) -> Option<Figure> {
+        let names = self.names.clone();
         let places =
             (0..names.len()).flat_map(|truth| (0..names.len()).map(move |vote| (truth, vote)));
         // The first truth is at the top, as in a printed matrix.
         let cell =
             |(truth, vote)| Some(([vote, names.len() - 1 - truth], self.share(truth, vote)?));
         let cells = Vec::from_iter(places.filter_map(cell));
-        let caption = format!(
-            "Each row sums to 1. The tasks are those of {} of {}.",
-            self.replications,
-            counted(summary.replications.into(), "replication")
-        );
+        let caption = "Each row sums to 1, over the tasks of all replications.";
         let keys =
             [("voted label", names.clone()), ("true label", names.into_iter().rev().collect())];
         let drawing = heat_map(keys, "share of the tasks with that truth", &cells, &[]);
         Figure::new("votes", "The vote's confusion matrix", caption, drawing)
     }
 
-    pub fn confusion_table(&self, scenario: &Scenario) -> Table {
-        let names = Vec::from_iter(
-            scenario
-                .world()
-                .rules()
-                .tasks
-                .labels
-                .names()
-                .iter()
-                .map(|name| shorten(name, 24).into_owned()),
-        );
-        let row = |(truth, name): (usize, &String)| {
-            let shares =
-                (0..names.len()).map(|vote| self.share(truth, vote).map_or("-".into(), percent));
-            Vec::from_iter([name.clone()].into_iter().chain(shares))
-        };
-        let header = ["truth".to_owned()]
-            .into_iter()
-            .chain(names.iter().map(|name| format!("voted {name}")));
-        Table::new(header, names.iter().enumerate().map(row))
-    }
-
-    pub fn kinds_figure(&self) -> Option<Figure> {
+    pub fn by_kind(&self) -> Option<Figure> {
         let row = |(kind, stats): (usize, &RunningStats)| {
             Some(ForestRow::new(format!("kind {}", kind + 1), stats.estimate()?.within(0.0, 1.0)))
         };
@@ -102,7 +72,7 @@ impl VoteReport {
             "kinds",
             "Accuracy by kind of task",
             caption,
-            forest("share of votes right", 0.0, &rows, &Legend::default()),
+            forest("share of votes right", 0.0, &rows, &Legend::default(), &[]),
         )
     }
 }

@@ -1,15 +1,21 @@
-//! What `peerprice stress` prints, writes and draws.
+//! What [`Runner::stress`](crate::Runner::stress) returns.
 
-mod files;
-mod printout;
+mod gains;
 mod report;
 pub(super) mod words;
 
-use experiments::{Engine, Options, StressPlan, StressSummary, StressTest};
+pub use experiments::{
+    Coverage, Deviation, Finding, Found, Leaving, ParameterSearch, StressSummary,
+};
+use experiments::{Engine, Options, StressPlan, StressTest};
 
-use crate::commands::{Experiment, Requirements};
-use crate::folder::{Command, Description, Folder};
+use super::{Experiment, Requirements};
+use crate::folder::{Command, Description, Fingerprint, Folder};
+use crate::report::Report;
 use crate::{Result, Scenario};
+
+const CASE: [&str; 4] = ["cohort", "to", "coalition", "replication"];
+const EFFECTS: [&str; 3] = ["gain", "price_shift", "requester_effect"];
 
 pub(crate) struct StressExperiment<'a> {
     scenario: &'a Scenario,
@@ -26,9 +32,9 @@ impl Experiment for StressExperiment<'_> {
     type Summary = StressSummary;
 
     fn describe(&self) -> Description {
-        Description::of_scenario(Command::Stress, self.scenario, |settings| {
-            settings.add_scenario(self.scenario, Some(&self.plan));
-        })
+        let mut fingerprint = Fingerprint::default();
+        fingerprint.add_scenario(self.scenario, Some(&self.plan));
+        fingerprint.describe(Command::Stress, self.scenario.name(), self.scenario.to_named_toml())
     }
 
     fn admit(&self, options: &Options) -> Result<Requirements> {
@@ -37,14 +43,17 @@ impl Experiment for StressExperiment<'_> {
         Ok(Requirements { room: self.plan.room(options)?, own_code: self.plan.own_code() })
     }
 
-    fn play(&mut self, engine: &Engine, folder: Option<&Folder>) -> Result<StressSummary> {
-        match folder {
-            Some(folder) => files::write_files(folder, self.scenario, &self.plan, engine),
-            None => self.plan.play(engine, |_, _, _| Ok(())),
-        }
+    fn play(&mut self, engine: &Engine, folder: &mut Folder) -> Result<StressSummary> {
+        let mut sheet = folder.sheet("replications.csv", (CASE, EFFECTS, "placement"))?;
+        let summary = self.plan.play(engine, |one, replication, change| {
+            let effects = [change.utility, change.price, change.requester];
+            sheet.add((&one.cohort, &one.to, one.coalition, replication, effects, one.placement))
+        })?;
+        sheet.finish()?;
+        folder.with_summary(summary)
     }
 
-    fn printout(&self, summary: &StressSummary) -> String {
-        printout::printout(self.scenario, summary)
+    fn report(&self, summary: &StressSummary) -> Report {
+        report::report(self.scenario, summary)
     }
 }

@@ -1,98 +1,145 @@
 //! The report of a stress test.
 
 use experiments::{Deviation, StressSummary, Verdict};
-use market::text::shorten;
+use market::scenario::parse_value;
+use market::text::{grouped, shell_words};
 
-use super::printout::deviation_table;
+use super::gains;
 use super::words::{
-    PolicyNames, best_deviation, by_merit, deviation_verdict, deviators, placement_mark,
-    stress_findings, stress_notes,
+    by_merit, deviation_verdict, deviators, pays, placement_mark, short_name, verdict,
 };
 use crate::Scenario;
-use crate::report::figure::canvas::{COLOURS, GREY, Legend};
-use crate::report::figure::forest::{ForestRow, MAX_NAME_LENGTH, forest_panel};
-use crate::report::figure::marks::{Marker, Style};
-use crate::report::page::{Figure, Page};
-use crate::report::words::{MAX_POLICY_LENGTH, number};
+use crate::commands::best_response::best_response_of;
+use crate::report::words::{estimate, first_few, interval, name, number, policy, policy_in_full};
+use crate::report::{Report, Table};
 
-const MAX_COHORTS_DRAWN: usize = 50;
-const MAX_ROWS: usize = 60;
-const PROFITABLE: Mark = ("profitable", Style::dots(COLOURS[1], Marker::TriangleUp));
-const EARNED: Mark = ("profitable, by working better", Style::dots(COLOURS[2], Marker::Plus));
-const UNPROFITABLE: Mark = ("unprofitable", Style::dots(COLOURS[0], Marker::TriangleDown));
-const WITHIN_TOLERANCE: Mark = ("within the tolerance", Style::dots(COLOURS[5], Marker::Square));
-const INCONCLUSIVE: Mark = ("inconclusive", Style::dots(COLOURS[3], Marker::Diamond));
-const NO_EFFECT: Mark = ("no effect", Style::dots(GREY, Marker::Circle));
+/// A sentence names at most this many deviations.
+const MAX_NAMED: usize = 4;
 
-/// An entry of the legend.
-type Mark = (&'static str, Style);
+pub(super) fn report(scenario: &Scenario, summary: &StressSummary) -> Report {
+    // The sort is stable, and the first of equals is the plainest.
+    let mut ranked = Vec::from_iter(&summary.deviations);
+    ranked.sort_by(|one, other| by_merit(one, other));
+    let paying = || ranked.iter().copied().filter(|one| pays(one));
+    let named = |test: fn(&Deviation) -> bool| {
+        let names = ranked.iter().filter(|one| test(one)).map(|one| short_name(one));
+        Some(first_few(names, MAX_NAMED)).filter(|names| !names.is_empty())
+    };
+    let mut report = Report::on("A stress test", scenario);
 
-pub(super) fn stress_page(scenario: &Scenario, summary: &StressSummary) -> Page {
-    let cohorts = summary
-        .deviations
-        .chunk_by(|one, other| one.cohort == other.cohort)
-        .take(MAX_COHORTS_DRAWN);
-    let mut ranked = summary.clone();
-    ranked.deviations.sort_by(by_merit);
-    let table = deviation_table(&ranked).led_by(&[0, 2], &["gain per round", "verdict"]);
-    Page {
-        kind: "A stress test",
-        subject: scenario.name().into(),
-        main_numbers: main_numbers(summary),
-        findings: stress_findings(scenario, summary),
-        warnings: Vec::new(),
-        notes: stress_notes(summary),
-        figures: cohorts
-            .enumerate()
-            .filter_map(|(index, deviations)| gains(index, summary, deviations))
-            .collect(),
-        tables: vec![("The deviations, those that pay first", table)],
-        source: ("The scenario and its seed", scenario.to_toml()),
+    let [cheat, work] =
+        [false, true].map(|is_work| paying().find(|one| one.improves_work == is_work).map(gain));
+    let cheat = cheat.map(|cheat| format!(" The best cheat: {cheat}."));
+    let work = work.map(|work| format!(" By working better, which is no cheat: {work}."));
+    report.headline =
+        answer(summary, paying().count()) + &String::from_iter(cheat.into_iter().chain(work));
+
+    if let Some((names, limit)) =
+        named(|one| one.finding.is_undecided()).zip(summary.replications_to_settle)
+    {
+        report.findings.push(format!(
+            "Undecided: {names}. About --max-replications {limit} should settle that."
+        ));
+    }
+    report.findings.push(exploitability(summary));
+    for (one, found) in ranked.iter().filter_map(|one| Some((one, one.found.as_ref()?))) {
+        let who = deviators(one);
+        if parse_value(&found.policy).is_ok_and(|policy| policy.is_str()) {
+            report
+                .findings
+                .push(format!("For {who}, the search found nothing better than honest play."));
+        } else {
+            report.findings.push(format!("The search's best for {who}: {}.", found.words));
+            report.to_copy.push(format!("To play it: --to {}", shell_words([&found.policy])));
+        }
+    }
+    let responder = paying().find(|one| one.coalition == 1 && one.is_best_response(scenario));
+    report.findings.extend(responder.and_then(|one| best_response_of(scenario, &one.cohort)));
+    report.findings.extend(ranked.iter().filter_map(|one| leaving(one)));
+
+    if !summary.skipped_cohorts.is_empty() {
+        let names = first_few(summary.skipped_cohorts.iter().map(|cohort| name(cohort)), MAX_NAMED);
+        report.warnings.push(format!("Left out, since the coalition does not fit them: {names}."));
+    }
+    report.notes.clone_from(&summary.assumptions);
+    if let Some(names) = named(|one| one.search.as_ref().is_some_and(|search| search.at_edge)) {
+        report.notes.push(format!(
+            "At the edge of the values searched, so that one beyond may do better: {names}."
+        ));
+    }
+    Report { tables: vec![table(summary, &ranked)], figures: gains::figures(summary), ..report }
+}
+
+fn answer(summary: &StressSummary, paying: usize) -> String {
+    let tolerance = number(summary.tolerance.unwrap_or_default());
+    match (summary.within_tolerance, summary.deviations.len(), paying) {
+        (Some(true), 1, _) => {
+            format!("The deviation gains no more than {tolerance} per round (95%).")
+        }
+        (Some(true), tried, _) => {
+            format!("None of the {tried} deviations gains more than {tolerance} per round (95%).")
+        }
+        (_, 1, 1) => "The deviation pays (95%).".into(),
+        (_, tried, 1) => format!("Of the {tried} deviations, 1 pays (95%)."),
+        (_, tried, 2..) => format!("Of the {tried} deviations, {paying} pay (95%)."),
+        (.., 0) => format!(
+            "No deviation is shown to pay, and a gain of more than {tolerance} per round is not ruled out."
+        ),
     }
 }
 
-fn main_numbers(summary: &StressSummary) -> Vec<(&'static str, String)> {
-    let Some(best) = best_deviation(summary) else { return Vec::new() };
-    let names = PolicyNames::new(&summary.deviations, MAX_POLICY_LENGTH);
-    let paying = summary.deviations.iter().filter(|one| one.finding.verdict == Verdict::Profitable);
-    vec![
-        ("leading deviation", names.of(best).into()),
-        ("gain per round", number(best.finding.gain.mean)),
-        ("verdict", deviation_verdict(best)),
-        ("deviations shown to pay", format!("{} of {}", paying.count(), summary.deviations.len())),
-    ]
+fn gain(deviation: &Deviation) -> String {
+    let verb = if deviation.coalition == 1 { "gains" } else { "each gain" };
+    let (who, gain) = (deviators(deviation), estimate(deviation.finding.interval()));
+    format!("{who} {verb} {gain} per round by {}", short_name(deviation))
 }
 
-fn mark(deviation: &Deviation) -> Mark {
-    match deviation.finding.verdict {
-        Verdict::Profitable if deviation.improves_work => EARNED,
-        Verdict::Profitable => PROFITABLE,
-        Verdict::Unprofitable => UNPROFITABLE,
-        Verdict::WithinTolerance => WITHIN_TOLERANCE,
-        Verdict::Inconclusive => INCONCLUSIVE,
-        Verdict::NoEffect => NO_EFFECT,
-    }
-}
-
-fn gains(index: usize, summary: &StressSummary, deviations: &[Deviation]) -> Option<Figure> {
-    let shared = Vec::from_iter(summary.deviations.iter().map(|one| one.finding.interval()));
-    let names = PolicyNames::new(deviations, MAX_NAME_LENGTH);
-    let mut rows = Vec::from_iter(deviations.iter().map(|deviation| ForestRow {
-        name: names.of(deviation).to_owned() + placement_mark(summary, deviation),
-        estimate: deviation.finding.interval(),
-        style: mark(deviation).1,
-    }));
-    rows.sort_by(|one, other| other.estimate.mean.total_cmp(&one.estimate.mean));
-    rows.truncate(MAX_ROWS);
-    let marks = [PROFITABLE, EARNED, UNPROFITABLE, WITHIN_TOLERANCE, INCONCLUSIVE, NO_EFFECT];
-    let shown = marks.into_iter().filter(|mark| rows.iter().any(|row| row.style == mark.1));
-    let legend = Legend { title: "verdict", entries: shown.collect() };
-    Figure::new(
-        if index == 0 { "gains".into() } else { format!("gains-{}", index + 1) },
-        "The gains from deviating",
-        "Means of paired replications. The bars are the intervals that the verdicts use, which \
-         all hold at once at 95%, and may be narrower than the markers.",
-        forest_panel("gain per round", 0.0, &rows, &legend, &shared),
+fn exploitability(summary: &StressSummary) -> String {
+    let exact = summary.exact_exploitability.map(|exact| {
+        format!(" A lone worker's best response, task by task, gains {}.", number(exact))
+    });
+    format!(
+        "Exploitability, the best gain per round among the deviations tried: {}.{}",
+        estimate(summary.exploitability),
+        exact.unwrap_or_default()
     )
-    .map(|figure| figure.in_panel(&shorten(&deviators(&deviations[0]), 80)))
+}
+
+fn leaving(deviation: &Deviation) -> Option<String> {
+    let leaving = deviation.leaving.as_ref()?;
+    let outcome = match leaving.finding.verdict {
+        Verdict::Profitable => "does not hold together",
+        Verdict::Inconclusive => "may or may not hold together",
+        Verdict::WithinTolerance => "holds to within the tolerance",
+        Verdict::Unprofitable | Verdict::NoEffect => "holds against the exits tried",
+    };
+    Some(format!(
+        "The coalition of {} that plays {} {outcome}: a member who leaves for {} gains {} per \
+         round (verdict: {}).",
+        deviators(deviation),
+        short_name(deviation),
+        policy(&leaving.to),
+        estimate(leaving.finding.interval()),
+        verdict(&leaving.finding)
+    ))
+}
+
+fn table(summary: &StressSummary, ranked: &[&Deviation]) -> Table {
+    let has_cohorts = ranked.iter().any(|one| one.cohort != ranked[0].cohort);
+    let cohort =
+        |one: &Deviation| if has_cohorts { name(&one.cohort) + ": " } else { String::new() };
+    Table::of("The deviations, those that pay first", ranked)
+        .column("deviation", |one| cohort(one) + &short_name(one) + placement_mark(summary, one))
+        .column("gain per round", |one| number(one.finding.gain.mean))
+        .column("verdict", |one| deviation_verdict(one))
+        .column("joint 95% interval", |one| interval(one.finding.interval(), number))
+        .column("requester", |one| number(one.requester_effect.mean))
+        .printed()
+        .column("price shift", |one| number(one.price_shift.mean))
+        .column("gain per label", |one| Some(number(one.finding.gain_per_task?.mean)))
+        .column("workers", |one| grouped(one.coalition as u64))
+        .column("replications", |one| Some(grouped(one.finding.replications?.into())))
+        .column("policy", |one| policy_in_full(&one.to))
+        .captioned("\"Requester\" is the change in her utility per task, and the price shift is that in the deviators' bonus.")
+        .finish()
 }

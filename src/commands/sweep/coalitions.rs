@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use market::estimate::Estimate;
 use market::text::{counted, grouped};
 
-use crate::commands::keys::{key_in_words, value_in_words};
+use crate::commands::keys::setting_in_words;
 use crate::commands::stress::words::{Standing, deviators};
 use crate::report::words::{estimate, policy};
 
@@ -17,6 +17,14 @@ pub(super) fn harm(deviation: &Deviation) -> Estimate {
     // Subtracting from 0 keeps a harm of 0 from being written as -0.
     let [ci_low, ci_high] = [ci_high, ci_low].map(|end| end.map(|end| 0.0 - end));
     Estimate { mean: 0.0 - mean, ci_low, ci_high }
+}
+
+/// A point's keys and values, but for the size of the coalition.
+pub(super) fn other_values<'a>(
+    grid: &'a Grid,
+    point: u32,
+) -> impl Iterator<Item = (&'a str, &'a toml::Value)> {
+    grid.values(point).filter(|(key, _)| *key != Axis::COALITION)
 }
 
 /// What the sizes came to while the other keys stayed the same.
@@ -33,10 +41,7 @@ pub(super) struct Coalitions(IndexMap<String, Sizes>);
 
 impl Coalitions {
     pub fn add(&mut self, grid: &Grid, point: u32, best: &Deviation) {
-        let others = grid.values(point).filter(|(key, _)| *key != Axis::COALITION);
-        let others =
-            others.map(|(key, value)| format!("{}: {}", key_in_words(key), value_in_words(value)));
-        let sizes = self.0.entry(Vec::from_iter(others).join("; ")).or_default();
+        let sizes = self.0.entry(setting_in_words(other_values(grid, point))).or_default();
         let size = best.coalition;
         sizes.tried.push(size);
         match Standing::of(best) {
@@ -75,8 +80,8 @@ impl Sizes {
             deviators(best),
             policy(&best.to),
             if best.improves_work { ", which is better work and no cheat" } else { "" },
-            estimate(&best.finding.interval()),
-            estimate(&harm(best))
+            estimate(best.finding.interval()),
+            estimate(harm(best))
         );
         let below = self.undecided_below(best.coalition);
         [smallest].into_iter().chain(below).chain(self.untried_below(best.coalition)).collect()

@@ -4,20 +4,20 @@ use std::cell::RefCell;
 use std::io::Write;
 
 use experiments::{
-    COHORT_METRICS, CohortMetrics, Grid, Journal, METRICS, Placement, PointSummary,
-    ReplicationMetrics, Shard,
+    COHORT_METRICS, CohortMetrics, Grid, Journal, METRICS, PointSummary, ReplicationMetrics, Shard,
 };
 use indexmap::set::Slice;
 use market::error::IoContext;
+use market::scenario::brief;
 use serde::ser::{Error as _, SerializeSeq};
 use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
 
-use super::report::SweepReport;
 use crate::commands::evolve::files::{
-    INVASION_COLUMNS, add_invasions, add_strategies, strategy_columns,
+    INVASION_COLUMNS, invasion_rows, strategy_columns, strategy_rows,
 };
-use crate::folder::csv_writer::{CsvWriter, estimate_cells, estimate_columns};
-use crate::folder::{Folder, JOURNAL, SUMMARY, write_json};
+use crate::folder::sheet::{Sheet, estimate_cells, estimate_columns};
+use crate::folder::{Folder, JOURNAL};
 use crate::{Error, Result, Scenario};
 
 /// With more cohorts than this, their figures are in summary.json alone.
@@ -25,43 +25,44 @@ const MAX_COHORTS_IN_COLUMNS: usize = 50;
 
 /// Writes a finished sweep's files, and shows each point to `visit` on the way.
 pub(super) fn write_files(
-    folder: &Folder,
+    folder: &mut Folder,
     grid: &Grid,
     journal: &Journal,
-    mut visit: impl FnMut(&PointSummary),
+    mut visit: impl FnMut(u32, &PointSummary),
 ) -> Result<()> {
-    let (mut sheets, mut report) = (SweepTables::create(folder, grid)?, SweepReport::new(grid));
-    let points = (0..grid.points()).map(|point| {
+    let varied = Vec::from_iter(grid.sweep.axes.iter().map(|axis| axis.key.as_str()));
+    let mut sheets = SweepSheets::create(folder, grid, &varied)?;
+    let mut points = (0..grid.points()).map(|point| {
+        let values = Vec::from_iter(grid.values(point).map(|(_, value)| cell(value)));
         let summary = grid.summarise(point, journal, |replication, scenario, figures| {
-            sheets.add_run(point, replication, scenario, figures)
+            sheets.add_run(&values, replication, scenario, figures)
         })?;
-        sheets.add_point(point, &summary)?;
-        report.add(point, &summary);
-        visit(&summary);
+        sheets.add_point(&values, &summary)?;
+        visit(point, &summary);
         Ok(summary)
     });
-    let varied = grid.sweep.axes.iter().map(|axis| axis.key.as_str()).collect();
-    let document = SweepDocument {
-        varied,
-        points: Streamed { items: RefCell::new(points), failure: RefCell::new(None) },
-    };
-    let mut summary = folder.create(SUMMARY)?;
-    let written = write_json(&mut summary, &document).cannot("write", summary.path());
-    document.points.failure.into_inner().map_or(written, Err)?;
+    if !folder.takes_results() {
+        return points.try_for_each(|summary| summary.map(drop));
+    }
+    let points = Streamed { items: RefCell::new(points), failure: RefCell::new(None) };
+    let written = folder.with_summary(SweepDocument { varied, points: &points }).map(drop);
+    points.failure.into_inner().map_or(written, Err)?;
 
-    [sheets.runs, sheets.points]
-        .into_iter()
-        .chain(sheets.stress)
-        .chain(sheets.evolve.into_iter().flatten())
-        .try_for_each(CsvWriter::finish)?;
-    report.page().save(folder)?;
+    let optional = sheets.stress.into_iter().chain(sheets.evolve.into_iter().flatten());
+    optional.chain([sheets.runs, sheets.points]).try_for_each(Sheet::finish)?;
     // In a fixed order and without the stress tests' working, equal sweeps have equal journals.
-    let mut tidy = folder.create(JOURNAL)?;
+    let Some(mut tidy) = folder.create(JOURNAL)? else { return Ok(()) };
     for entry in grid.entries(Shard::WHOLE) {
         tidy.write_all(&journal.line(entry)?).cannot("write", tidy.path())?;
     }
-    tidy.finish()?;
-    summary.finish()
+    tidy.finish()
+}
+
+fn cell(value: &toml::Value) -> Value {
+    match value {
+        toml::Value::Integer(_) | toml::Value::Float(_) | toml::Value::Boolean(_) => json!(value),
+        other => brief(other).into(),
+    }
 }
 
 #[derive(Serialize)]
@@ -88,112 +89,86 @@ impl<I: Iterator<Item = Result<PointSummary>>> Serialize for Streamed<I> {
     }
 }
 
-struct SweepTables<'a> {
-    grid: &'a Grid<'a>,
+struct SweepSheets<'a> {
     cohorts: &'a Slice<String>,
-    runs: CsvWriter,
-    points: CsvWriter,
-    stress: Option<CsvWriter>,
+    runs: Sheet,
+    points: Sheet,
+    stress: Option<Sheet>,
     /// The strategies, and their pairs.
-    evolve: Option<[CsvWriter; 2]>,
+    evolve: Option<[Sheet; 2]>,
 }
 
-impl<'a> SweepTables<'a> {
-    fn create(folder: &Folder, grid: &'a Grid) -> Result<Self> {
+impl<'a> SweepSheets<'a> {
+    fn create(folder: &Folder, grid: &'a Grid, keys: &[&str]) -> Result<Self> {
         let cohorts = Some(&grid.cohort_names[..])
             .filter(|names| names.len() <= MAX_COHORTS_IN_COLUMNS)
             .unwrap_or_default();
         let by_cohort = cohorts
             .iter()
             .flat_map(|name| COHORT_METRICS.map(|metric| format!("cohort.{name}.{metric}")));
-        let measures: Vec<String> =
-            METRICS.map(String::from).into_iter().chain(by_cohort).collect();
-        let sheet = |file: &str, fixed: &[&str], rest: Vec<String>| {
-            let keys = grid.sweep.axes.iter().map(|axis| axis.key.as_str());
-            CsvWriter::new(
-                folder.create(file)?,
-                keys.chain(fixed.iter().copied()).chain(rest.iter().map(String::as_str)),
-            )
+        let measures = Vec::from_iter(METRICS.map(String::from).into_iter().chain(by_cohort));
+        let estimates = Vec::from_iter(measures.iter().map(estimate_columns));
+        let effects =
+            ["gain", "price_shift", "requester_effect", "gain_per_task"].map(estimate_columns);
+        let stress = (keys, ["cohort", "to", "coalition", "verdict"], effects, "placement");
+        let evolve = |_| -> Result<_> {
+            let strategies = folder.sheet("evolve.csv", (keys, strategy_columns()))?;
+            Ok([strategies, folder.sheet("invasions.csv", (keys, INVASION_COLUMNS))?])
         };
-        let stress = grid.sweep.stress.as_ref().map(|_| {
-            let estimates = ["gain", "price_shift", "requester_effect", "gain_per_task"]
-                .map(estimate_columns)
-                .concat();
-            let rest = [estimates, vec!["placement".into()]].concat();
-            sheet("stress.csv", &["cohort", "to", "coalition", "verdict"], rest)
-        });
-        let mut evolve = None;
-        if grid.sweep.evolution.is_some() {
-            evolve = Some([
-                sheet("evolve.csv", &[], strategy_columns())?,
-                sheet("invasions.csv", &INVASION_COLUMNS, Vec::new())?,
-            ]);
-        }
-        let estimates = measures.iter().flat_map(|name| estimate_columns(name));
-        let estimates = estimates.chain(["skipped".into()]).collect();
+        let optimum = ["optimal_bonus", "optimal_utility"];
         Ok(Self {
-            grid,
             cohorts,
-            points: sheet("points.csv", &["runs", "optimal_bonus", "optimal_utility"], estimates)?,
-            runs: sheet("sweep.csv", &["replication"], measures)?,
-            stress: stress.transpose()?,
-            evolve,
+            runs: folder.sheet("sweep.csv", (keys, "replication", measures))?,
+            points: folder.sheet("points.csv", (keys, "runs", optimum, estimates, "skipped"))?,
+            stress: grid
+                .sweep
+                .stress
+                .as_ref()
+                .map(|_| folder.sheet("stress.csv", stress))
+                .transpose()?,
+            evolve: grid.sweep.evolution.map(evolve).transpose()?,
         })
     }
 
     fn add_run(
         &mut self,
-        point: u32,
+        values: &[Value],
         replication: u32,
         scenario: &Scenario,
         figures: &ReplicationMetrics,
     ) -> Result<()> {
-        let named = scenario
-            .cohorts()
-            .iter()
-            .map(|cohort| &cohort.name)
-            .zip(figures.cohorts.iter().copied());
-        let row =
-            self.runs.cells(self.grid.values(point).map(|(_, value)| value)).cell(replication);
-        row.cells(figures.metrics.into_row()).cells(in_columns(self.cohorts, named)).end_row()
+        let names = scenario.cohorts().iter().map(|cohort| &cohort.name);
+        let by_cohort =
+            Vec::from_iter(in_columns(self.cohorts, names.zip(figures.cohorts.iter().copied())));
+        self.runs.add((values, replication, figures.metrics.into_row(), by_cohort))
     }
 
-    fn add_point(&mut self, point: u32, summary: &PointSummary) -> Result<()> {
-        let values = || self.grid.values(point).map(|(_, value)| value);
+    fn add_point(&mut self, values: &[Value], summary: &PointSummary) -> Result<()> {
         let named = summary.cohorts.iter().map(|cohort| (&cohort.name, cohort.metrics));
-        let metrics =
-            if summary.replications > 0 { summary.metrics.into_row() } else { Default::default() };
-        let estimates = metrics.into_iter().chain(in_columns(self.cohorts, named));
-        let row = self.points.cells(values()).cell(summary.replications);
-        let row = row
-            .cell(summary.optimum.map(|optimum| optimum.bonus))
-            .cell(summary.optimum.map(|optimum| optimum.utility));
-        row.cells(estimates.flat_map(estimate_cells)).cell(summary.skipped.as_deref()).end_row()?;
+        let estimates =
+            summary.metrics.into_row().into_iter().chain(in_columns(self.cohorts, named));
+        let estimates = Vec::from_iter(estimates.map(estimate_cells));
+        let optimum =
+            (summary.optimum.map(|best| best.bonus), summary.optimum.map(|best| best.utility));
+        self.points.add((values, summary.replications, optimum, estimates, &summary.skipped))?;
 
         if let (Some([strategies, pairs]), Some(evolution)) = (&mut self.evolve, &summary.evolve) {
-            let values = Vec::from_iter(values());
-            add_strategies(strategies, &values, evolution)?;
-            add_invasions(pairs, &values, evolution)?;
+            strategy_rows(evolution).try_for_each(|row| strategies.add((values, row)))?;
+            invasion_rows(evolution).try_for_each(|row| pairs.add((values, row)))?;
         }
         let (Some(sheet), Some(stress)) = (&mut self.stress, &summary.stress) else {
             return Ok(());
         };
-        stress.deviations.iter().try_for_each(|deviation| {
-            let row = sheet
-                .cells(values())
-                .cells([deviation.cohort.as_str(), &deviation.to])
-                .cell(deviation.coalition);
-            let estimates =
-                [deviation.finding.gain, deviation.price_shift, deviation.requester_effect]
-                    .map(Some);
-            row.cell(deviation.finding.verdict.to_string())
-                .cells(estimates.into_iter().flat_map(estimate_cells))
-                .cells(estimate_cells(deviation.finding.gain_per_task))
-                .cell(deviation.placement.map(|placement| match placement {
-                    Placement::SameGroup => "same-group",
-                    Placement::BothGroups => "both-groups",
-                }))
-                .end_row()
+        stress.deviations.iter().try_for_each(|one| {
+            let case = (&one.cohort, &one.to, one.coalition, one.finding.verdict);
+            let effects = [one.finding.gain, one.price_shift, one.requester_effect];
+            sheet.add((
+                values,
+                case,
+                effects,
+                estimate_cells(one.finding.gain_per_task),
+                one.placement,
+            ))
         })
     }
 }

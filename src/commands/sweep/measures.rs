@@ -100,7 +100,7 @@ impl Measure {
                 move |at| {
                     let evolution = at.evolve.as_ref()?;
                     let mean = evolution.closed_forms.basins.as_ref()?[place_in_basins(evolution)?];
-                    Some(Estimate { mean, ..Estimate::default() })
+                    Some(mean.into())
                 },
             );
             measures.push(Self { is_exact: true, ..basin });

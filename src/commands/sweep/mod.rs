@@ -1,55 +1,55 @@
-//! What `peerprice sweep` prints, writes and draws.
+//! What [`Runner::sweep`](crate::Runner::sweep) shows of each point.
 
 mod checked;
 mod coalitions;
+mod figures;
 mod files;
 mod measures;
-mod printout;
 mod report;
 mod turns;
 
 use std::path::Path;
 
-use experiments::{Engine, Options, PointSummary, Shard};
+pub use experiments::PointSummary;
+use experiments::{Engine, Options, Shard};
 use market::text::counted;
 
 pub(crate) use self::checked::CheckedSweep;
-pub(crate) use self::printout::SweepText;
+use self::report::Gathered;
+use super::{Experiment, Requirements};
 use crate::Result;
-use crate::commands::{Experiment, Requirements};
 use crate::folder::{Description, Folder, JOURNAL, SUMMARY};
+use crate::report::Report;
 
-/// A sweep, or one shard of it. Its summary is its printout, since the points go to `visit`.
+/// A sweep, or one shard of it. It has no summary in memory, since the points go to `visit`.
 pub(crate) struct SweepExperiment<'a> {
-    pub sweep: &'a CheckedSweep<'a>,
-    pub shard: Shard,
+    sweep: &'a CheckedSweep<'a>,
+    shard: Shard,
     /// Is shown each point of a whole sweep, in order.
-    pub visit: &'a mut dyn FnMut(&PointSummary),
+    visit: &'a mut dyn FnMut(&PointSummary),
+    gathered: Gathered<'a>,
 }
 
-impl SweepExperiment<'_> {
+impl<'a> SweepExperiment<'a> {
+    pub fn new(
+        sweep: &'a CheckedSweep<'a>,
+        shard: Shard,
+        visit: &'a mut dyn FnMut(&PointSummary),
+    ) -> Self {
+        Self { sweep, shard, visit, gathered: Gathered::new(&sweep.grid) }
+    }
+
     /// Sums up a whole sweep whose runs are all in the engine's journal.
-    pub fn summarise(&mut self, engine: &Engine, folder: Option<&Folder>) -> Result<SweepText> {
-        let grid = &self.sweep.grid;
-        let mut text = SweepText::new(grid);
-        let mut visit = |point: &PointSummary| {
-            text.add(grid, point);
-            (self.visit)(point);
-        };
-        match folder {
-            Some(folder) => files::write_files(folder, grid, engine.journal, visit)?,
-            None => {
-                for point in 0..grid.points() {
-                    visit(&grid.summarise(point, engine.journal, |_, _, _| Ok(()))?);
-                }
-            }
-        }
-        Ok(text)
+    pub fn summarise(&mut self, engine: &Engine, folder: &mut Folder) -> Result<()> {
+        files::write_files(folder, &self.sweep.grid, engine.journal, |point, summary| {
+            self.gathered.add(point, summary);
+            (self.visit)(summary);
+        })
     }
 }
 
 impl Experiment for SweepExperiment<'_> {
-    type Summary = SweepText;
+    type Summary = ();
     const KEEPS_JOURNAL: bool = true;
 
     fn describe(&self) -> Description {
@@ -67,20 +67,23 @@ impl Experiment for SweepExperiment<'_> {
                 && self.sweep.grid.unfinished(self.shard, &folder.join(JOURNAL)) == 0
     }
 
-    fn play(&mut self, engine: &Engine, folder: Option<&Folder>) -> Result<SweepText> {
+    fn play(&mut self, engine: &Engine, folder: &mut Folder) -> Result<()> {
         self.sweep.grid.play(self.shard, engine)?;
-        if self.shard == Shard::WHOLE {
-            self.summarise(engine, folder)
-        } else {
-            Ok(SweepText::new(&self.sweep.grid))
+        if self.has_page() { self.summarise(engine, folder) } else { Ok(()) }
+    }
+
+    fn report(&self, (): &()) -> Report {
+        if self.has_page() {
+            return self.gathered.report();
+        }
+        let runs = counted(self.sweep.grid.entries(self.shard).count() as u64, "run");
+        Report {
+            headline: format!("Shard {} is finished: {runs}.", self.shard),
+            ..Report::default()
         }
     }
 
-    fn printout(&self, text: &SweepText) -> String {
-        if self.shard == Shard::WHOLE {
-            return text.to_string();
-        }
-        let runs = self.sweep.grid.entries(self.shard).count() as u64;
-        format!("Shard {} is finished: {}", self.shard, counted(runs, "run"))
+    fn has_page(&self) -> bool {
+        self.shard == Shard::WHOLE
     }
 }

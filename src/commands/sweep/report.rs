@@ -1,260 +1,189 @@
-//! The report of a sweep: one key runs across, a second gives the lines, and a third the panels.
+//! The report of a sweep.
 
-use experiments::{Axis, Grid, PointSummary};
+use experiments::{EvolutionSummary, Grid, PointSummary};
 use market::estimate::Estimate;
-use market::scenario::real;
-use market::text::{counted, grouped};
+use market::text::counted;
 
-use super::measures::Measure;
-use super::printout::SweepText;
-use crate::commands::keys::{key_in_words, value_in_words};
-use crate::commands::stress::words::Standing;
-use crate::report::figure::canvas::{COLOURS, Drawing, Legend};
-use crate::report::figure::chart::{Chart, Stroke};
-use crate::report::figure::forest::{ForestRow, forest_panel};
-use crate::report::figure::heat_map::heat_map;
-use crate::report::figure::scale::Spacing;
-use crate::report::page::{Figure, Page};
-use crate::report::words::number;
+use super::coalitions::{self, harm};
+use super::figures::SweepFigures;
+use super::turns;
+use crate::commands::keys::{setting_in_words, value_in_words};
+use crate::commands::stress::words::{Standing, best_deviation, deviation_verdict, short_name};
+use crate::report::words::{name, number, percent};
+use crate::report::{MAX_ROWS, Report, Table};
 
-const MAX_ON_A_LINE: usize = 400;
-const MAX_ON_A_SIDE: usize = 50;
-const MAX_PANELS: usize = 12;
+const MAX_SKIPS_EXPLAINED: usize = 3;
+const MAX_STRATEGIES: usize = 3;
 
-/// A point's place across and among the lines, and a measure there.
-type Mark = ([usize; 2], Estimate);
+/// A table with a row for each of the first points.
+type Points<'a> = Table<(&'a PointSummary, u32)>;
 
-/// Gathers what the figures need, one point at a time.
-pub(super) struct SweepReport<'a> {
+/// What the report needs, gathered one point at a time.
+pub(super) struct Gathered<'a> {
     grid: &'a Grid<'a>,
-    /// The axes that are drawn, in the order above. Any others stay at their first value.
-    drawn: Vec<usize>,
-    /// Every so many values of each axis are drawn.
-    strides: Vec<usize>,
-    /// Each measure, with the marks of each of its panels.
-    measures: Vec<(Measure, Vec<Vec<Mark>>)>,
-    text: SweepText,
+    figures: SweepFigures<'a>,
+    first_points: Vec<PointSummary>,
+    /// That of the best deviation at each point.
+    standings: Vec<Option<Standing>>,
+    coalitions: coalitions::Coalitions,
+    /// The highest utility, and its point.
     best: Option<(f64, u32)>,
     runs: u64,
+    has_changes: bool,
 }
 
-fn numbers(axis: &Axis) -> Option<Vec<f64>> {
-    let numbers: Vec<f64> = axis.values.iter().map(real).collect::<Option<_>>()?;
-    // Large seeds are names, since floats cannot tell them apart.
-    numbers.iter().all(|number| number.abs() < 1e15).then_some(numbers)
-}
-
-fn names(axis: &Axis) -> Vec<String> {
-    axis.values.iter().map(value_in_words).collect()
-}
-
-/// Each value with its key, as in "prior probability: 0.5".
-fn settings(axis: &Axis) -> Vec<String> {
-    names(axis).iter().map(|name| format!("{}: {name}", key_in_words(&axis.key))).collect()
-}
-
-impl<'a> SweepReport<'a> {
+impl<'a> Gathered<'a> {
     pub fn new(grid: &'a Grid) -> Self {
-        let axes = &grid.sweep.axes;
-        let size = |axis: usize| axes[axis].values.len();
-        let mut drawn = Vec::from_iter(0..axes.len());
-        drawn.sort_by_key(|&at| {
-            (
-                size(at) == 1,
-                numbers(&axes[at]).is_none(),
-                !axes[at].is_coalition(),
-                usize::MAX - size(at),
-            )
-        });
-        drawn.truncate(axes.iter().filter(|axis| axis.values.len() > 1).count().clamp(1, 3));
-        let has_lines = numbers(&axes[drawn[0]]).is_some()
-            && drawn.get(1).is_none_or(|&axis| size(axis) <= COLOURS.len());
-        let most = |axis| match drawn.iter().position(|&shown| shown == axis) {
-            None => 1,
-            Some(2) => MAX_PANELS,
-            Some(_) if has_lines => MAX_ON_A_LINE,
-            Some(_) => MAX_ON_A_SIDE,
-        };
-        let strides = (0..axes.len()).map(|axis| size(axis).div_ceil(most(axis))).collect();
-        let blank = |measure| (measure, vec![Vec::new(); MAX_PANELS]);
-        let measures = Measure::all(grid).into_iter().map(blank).collect();
-        Self { grid, drawn, strides, measures, text: SweepText::new(grid), best: None, runs: 0 }
+        let (figures, (first_points, standings, coalitions)) =
+            (SweepFigures::new(grid), Default::default());
+        Self {
+            grid,
+            figures,
+            first_points,
+            standings,
+            coalitions,
+            best: None,
+            runs: 0,
+            has_changes: false,
+        }
     }
 
     pub fn add(&mut self, point: u32, summary: &PointSummary) {
-        self.text.add(self.grid, summary);
-        if summary.replications == 0 && summary.evolve.is_none() {
-            return;
+        self.figures.add(point, summary);
+        self.first_points.extend((self.first_points.len() < MAX_ROWS).then(|| summary.clone()));
+        let deviation = summary.stress.as_ref().and_then(best_deviation);
+        self.standings.push(deviation.map(Standing::of));
+        if let Some(deviation) = deviation.filter(|_| self.grid.sweep.varies_coalition()) {
+            self.coalitions.add(self.grid, point, deviation);
         }
-        self.runs += u64::from(summary.replications);
         let metrics =
             summary.evolve.as_ref().map_or(Some(summary.metrics), |of| of.last_generation);
-        if let Some(utility) = metrics.map(|metrics| metrics.realised_utility.mean)
-            && self.best.is_none_or(|(best, _)| utility > best)
-        {
-            self.best = Some((utility, point));
+        let utility =
+            metrics.map(|metrics| metrics.realised_utility.mean).filter(|mean| !mean.is_nan());
+        if utility > self.best.map(|best| best.0) {
+            self.best = utility.zip(Some(point));
         }
-        let coordinates = self.grid.coordinates(point);
-        if coordinates.iter().zip(&self.strides).any(|(place, stride)| place % stride > 0) {
-            return;
-        }
-        let [across, line, panel] = [0, 1, 2].map(|side| {
-            self.drawn.get(side).map_or(0, |&axis| coordinates[axis] / self.strides[axis])
-        });
-        for (measure, panels) in &mut self.measures {
-            panels[panel].extend((measure.read)(summary).map(|value| ([across, line], value)));
-        }
+        self.runs += u64::from(summary.replications);
+        self.has_changes |=
+            summary.assumptions.iter().any(|one| one == PointSummary::FIRST_STAGE_ONLY);
     }
 
-    pub fn page(self) -> Page {
-        let panels = self.side(2).map(|axis| settings(&axis));
-        let mut figures = Vec::new();
-        for (measure, marks) in &self.measures {
-            let (title, shared) = (&measure.title, marks.concat());
-            let Some(panels) = &panels else {
-                let (caption, drawing) = self.draw(measure, &marks[0], &shared);
-                figures.extend(Figure::new(&measure.name, title, caption, drawing));
-                continue;
-            };
-            for (index, (setting, marks)) in panels.iter().zip(marks).enumerate() {
-                let suffix = if index == 0 { String::new() } else { format!("-{}", index + 1) };
-                let (caption, drawing) = self.draw(measure, marks, &shared);
-                let caption = caption + " All panels share one scale.";
-                let figure =
-                    Figure::new(format!("{}{suffix}", measure.name), title, caption, drawing);
-                figures.extend(figure.map(|figure| figure.in_panel(setting)));
-            }
-        }
-        let (main_numbers, findings, notes) = (self.main_numbers(), self.findings(), self.notes());
-        let table = self.text.into_table(self.grid);
-        let is_whole = table.rows.len() == self.grid.points() as usize;
-        let heading = if is_whole { "The points" } else { "The first points" };
-        Page {
+    pub fn report(&self) -> Report {
+        let (grid, subject) = (self.grid, self.grid.sweep.draft.title());
+        let findings =
+            self.coalitions.sentences().into_iter().chain(turns::sentences(grid, &self.standings));
+        let mut findings = findings.chain(self.highest_utility());
+        let skipped = grid.skipped.iter().take(MAX_SKIPS_EXPLAINED);
+        let changes = self.has_changes.then(|| PointSummary::FIRST_STAGE_ONLY.into());
+        Report {
             kind: "A sweep",
-            subject: self.grid.sweep.draft.title(),
-            main_numbers,
-            findings,
-            warnings: Vec::new(),
-            notes,
-            figures,
-            source: ("The scenario and its seed", self.grid.sweep.to_toml()),
-            tables: vec![(heading, table)],
+            headline: findings.next().unwrap_or("The market collapses at every point.".into()),
+            setting: format!(
+                "{subject}: {} and {}, with common random numbers",
+                counted(grid.points().into(), "point"),
+                counted(self.runs, "run")
+            ),
+            subject,
+            tables: vec![self.table()],
+            warnings: skipped
+                .map(|(&point, reason)| format!("Skipped {}: {reason}.", grid.describe(point)))
+                .collect(),
+            findings: findings.collect(),
+            notes: changes.into_iter().chain(self.figures.notes()).collect(),
+            to_copy: Vec::new(),
+            figures: self.figures.figures(),
+            scenario: grid.sweep.to_toml(),
         }
     }
 
-    fn main_numbers(&self) -> Vec<(&'static str, String)> {
-        let mut numbers = vec![("points", grouped(self.grid.points().into()))];
-        if self.grid.sweep.stress.is_some() {
-            let count = |standing| grouped(self.text.points_that_are(standing));
-            numbers.push(("points where a deviation pays", count(Standing::Pays)));
-            numbers.push(("points undecided", count(Standing::Undecided)));
-        }
-        numbers.extend(self.best.map(|(utility, _)| ("best utility per task", number(utility))));
-        numbers
-    }
-
-    fn findings(&self) -> Vec<String> {
-        let (axes, mut findings) = (&self.grid.sweep.axes, self.text.findings());
-        // The size of a coalition changes nothing in the market without it.
-        if let Some((utility, point)) = self.best.filter(|_| !axes.iter().all(Axis::is_coalition)) {
-            let places = axes.iter().zip(self.grid.coordinates(point));
-            let places = places.filter(|(axis, _)| !axis.is_coalition());
-            let place = Vec::from_iter(places.map(|(axis, at)| settings(axis).swap_remove(at)));
-            findings.push(format!(
-                "The requester's {} utility is highest at {} per task ({}).",
-                if self.grid.sweep.evolution.is_some() { "final" } else { "realised" },
-                number(utility),
-                place.join("; ")
-            ));
-        }
-        findings
-    }
-
-    fn notes(&self) -> Vec<String> {
-        let axes = &self.grid.sweep.axes;
-        let keys = Vec::from_iter(axes.iter().map(|axis| key_in_words(&axis.key)));
-        let mut notes = vec![format!(
-            "The sweep has {}, with common random numbers. It varies: {}.",
-            counted(self.runs, "run"),
-            keys.join("; ")
-        )];
-        for (index, axis) in axes.iter().enumerate().filter(|(at, _)| self.strides[*at] > 1) {
-            notes.push(if self.drawn.contains(&index) {
-                format!(
-                    "The figures show one value in {} of the {}.",
-                    self.strides[index], keys[index]
-                )
-            } else {
-                format!("The figures hold the {} at {}.", keys[index], names(axis)[0])
-            });
-        }
-        notes.extend(self.text.notes());
-        notes
-    }
-
-    /// The drawn values of the axis on this side, if there is one.
-    fn side(&self, side: usize) -> Option<Axis> {
-        let axis = *self.drawn.get(side)?;
-        let Axis { key, values } = &self.grid.sweep.axes[axis];
-        Some(Axis {
-            key: key.clone(),
-            values: values.iter().step_by(self.strides[axis]).cloned().collect(),
+    fn highest_utility(&self) -> Option<String> {
+        let (utility, point) = self.best?;
+        let setting = setting_in_words(coalitions::other_values(self.grid, point));
+        let kind = if self.grid.sweep.evolution.is_some() { "final" } else { "realised" };
+        (!setting.is_empty()).then(|| {
+            format!(
+                "The requester's {kind} utility is highest at {} per task ({setting}).",
+                number(utility)
+            )
         })
     }
 
-    /// The caption, and the figure if there is anything to draw. Its scale holds the `shared`
-    /// marks, which are those of all the panels.
-    fn draw(
-        &self,
-        measure: &Measure,
-        marks: &[Mark],
-        shared: &[Mark],
-    ) -> (String, Option<Drawing>) {
-        let Some(across) = self.side(0) else { return (String::new(), None) };
-        let (unit, second) = (measure.unit, self.side(1));
-        let method = if measure.is_exact {
-            "By the closed forms."
-        } else {
-            "Means over the replications, with 95% intervals where there are several."
+    fn table(&self) -> Table {
+        let sweep = self.grid.sweep;
+        let mut table = Table::of("The points", self.first_points.iter().zip(0..))
+            .out_of(self.grid.points() as usize);
+        for (index, axis) in sweep.axes.iter().enumerate() {
+            let value = |point| value_in_words(&axis.values[self.grid.coordinates(point)[index]]);
+            table = table.column(&axis.key, |&(_, point)| value(point));
+        }
+        let table = match (&sweep.stress, sweep.evolution) {
+            (Some(_), Some(_)) => self.with_evolution(self.with_stress_test(table).printed()),
+            (Some(_), None) => Self::with_runs(self.with_stress_test(table).printed()),
+            (None, Some(_)) => self.with_evolution(table).printed(),
+            (None, None) => Self::with_runs(table).printed(),
         };
-        let fits_lines = second.as_ref().is_none_or(|axis| axis.values.len() <= COLOURS.len());
-        if let Some(xs) = numbers(&across).filter(|_| fits_lines) {
-            let title = second.as_ref().map(|axis| key_in_words(&axis.key)).unwrap_or_default();
-            let chart = Chart::new(&key_in_words(&across.key), unit).with_legend_title(&title);
-            let legend = second.as_ref().map_or(vec![String::new()], names);
-            let heights = Spacing::suiting(shared.iter().map(|(_, value)| value.mean));
-            let chart = chart
-                .spaced(Spacing::suiting(xs.iter().copied()), heights)
-                .sharing(shared.iter().map(|([place, _], value)| (xs[*place], *value)));
-            return (method.into(), with_lines(chart, &xs, &legend, marks).draw());
+        table.finish()
+    }
+
+    fn with_runs(mut table: Points) -> Points {
+        let mut add = |heading, figure: fn(&PointSummary) -> Option<Estimate>| {
+            let mean = |at: &PointSummary| figure(at).filter(|_| at.replications > 0);
+            table.add_column(heading, |(at, _)| Some(number(mean(at)?.mean)));
+        };
+        add("utility", |at| Some(at.metrics.realised_utility));
+        add("bonus", |at| Some(at.metrics.final_bonus));
+        add("vote accuracy", |at| Some(at.metrics.vote_accuracy));
+        add("regret", |at| at.metrics.regret);
+        add("loss against honest", |at| at.metrics.loss_against_honest);
+        table
+    }
+
+    fn with_stress_test<'t>(&self, table: Points<'t>) -> Points<'t> {
+        let best = |at: &'t PointSummary| best_deviation(at.stress.as_ref()?);
+        let cohort = |of: &str| {
+            if self.grid.cohort_names.len() > 1 { name(of) + ": " } else { String::new() }
+        };
+        table
+            .column("best gain", |&(at, _)| Some(number(best(at)?.finding.gain.mean)))
+            .column("verdict", |&(at, _)| best(at).map(deviation_verdict))
+            .column("harm", |&(at, _)| Some(number(harm(best(at)?).mean)))
+            .column("by", |&(at, _)| best(at).map(|best| cohort(&best.cohort) + &short_name(best)))
+            .captioned(
+                "The best gain is per round, and belongs to the best profitable deviation, or else to the best \
+                 undecided one, or else to the best of all. Its harm is the requester's loss per task. The \
+                 later columns are for the market without it. Each point is tested by itself, at 95%.",
+            )
+    }
+
+    fn with_evolution<'t>(&self, mut table: Points<'t>) -> Points<'t> {
+        let strategies = &self.grid.cohort_names;
+        let place = |at: &'t PointSummary, strategy: &String| {
+            let evolution = at.evolve.as_ref()?;
+            Some((evolution, evolution.strategies.iter().position(|held| held == strategy)?))
+        };
+        for strategy in strategies.iter().take(MAX_STRATEGIES) {
+            table.add_column(name(strategy), |&(at, _)| {
+                place(at, strategy).map(|(of, own)| percent(of.final_shares[own].mean))
+            });
         }
-        if let Some(second) = second {
-            let cells = Vec::from_iter(marks.iter().map(|(places, value)| (*places, value.mean)));
-            let [x, y] = [&across, &second].map(|axis| key_in_words(&axis.key));
-            let shared = Vec::from_iter(shared.iter().map(|(_, value)| value.mean));
-            let drawing =
-                heat_map([(&x, names(&across)), (&y, names(&second))], unit, &cells, &shared);
-            return (
-                if measure.is_exact { method } else { "Means over the replications." }.into(),
-                drawing,
-            );
-        }
-        let names = names(&across);
-        let rows = Vec::from_iter(
-            marks.iter().map(|&([place, _], estimate)| ForestRow::new(&names[place], estimate)),
-        );
-        let caption = format!("A row for each {}. {method}", key_in_words(&across.key));
-        let shared = Vec::from_iter(shared.iter().map(|mark| mark.1));
-        (caption, forest_panel(unit, 0.0, &rows, &Legend::default(), &shared))
+        table
+            .column("vote accuracy", |(at, _)| Some(number(at.evolve.as_ref()?.last_generation?.vote_accuracy.mean)))
+            .column("basin", |&(at, _)| place(at, &strategies[0]).and_then(|(of, own)| Some(percent(of.closed_forms.basins.as_ref()?[own]))))
+            .column("tips at", |&(at, _)| place(at, &strategies[0]).and_then(tipping_share))
+            .captioned(format!(
+                "The shares and the vote are those of the last generation. The basin is that of \"{}\", \
+                 which tips at the least share from which another strategy grows against it.",
+                name(&strategies[0])
+            ))
     }
 }
 
-fn with_lines(mut chart: Chart, xs: &[f64], legend: &[String], marks: &[Mark]) -> Chart {
-    for (index, name) in legend.iter().enumerate() {
-        let on_line = marks.iter().filter(|([_, line], _)| *line == index);
-        let mut line = Vec::from_iter(on_line.map(|([place, _], value)| (xs[*place], *value)));
-        line.sort_by(|one, other| one.0.total_cmp(&other.0));
-        chart = chart.with(name, Stroke::Line, line);
-    }
-    chart
+fn tipping_share((evolution, resident): (&EvolutionSummary, usize)) -> Option<String> {
+    let forms = &evolution.closed_forms;
+    let least = forms.tipping_share.iter().filter_map(|row| row[resident]).reduce(f64::min);
+    forms
+        .grows_until
+        .iter()
+        .all(|row| row[resident].is_some())
+        .then(|| least.map_or("never".into(), percent))
 }

@@ -1,99 +1,145 @@
 //! The report of a trace.
 
-use experiments::{Agent, History, StageSummary, TracePlan, TraceSummary};
+use experiments::{Agent, EarningsPart, PriceChange, TracePlan, TraceSummary, WorkerAccount};
 use market::text::{counted, grouped};
 
-use super::printout::{trace_findings, trace_notes, trace_tables};
-use crate::commands::over_rounds::{over_rounds, with_best_bonuses};
-use crate::report::figure::chart::{Chart, Stroke, exact};
-use crate::report::page::{Figure, Page};
-use crate::report::table::Table;
-use crate::report::words::number;
+use crate::commands::best_response::best_response_of;
+use crate::report::words::{name, number, percent};
+use crate::report::{Report, Table};
 
-pub(super) fn trace_page(
+const MAX_REMARKS_SHOWN: usize = 10;
+
+pub(super) fn report(plan: &TracePlan, summary: &TraceSummary) -> Report {
+    let [first, last] = [summary.first_round, summary.last_round].map(grouped);
+    let mut report = Report {
+        setting: format!(
+            "{}: replication {}, rounds {first} to {last}",
+            plan.scenario.name(),
+            summary.replication
+        ),
+        notes: changes(plan).into_iter().chain(presence(plan)).collect(),
+        ..Report::on("A trace", plan.scenario)
+    };
+    match &summary.account {
+        Some(account) => tell_of_worker(&mut report, plan, summary, account),
+        None => tell_of_requester(&mut report, summary),
+    }
+    report
+}
+
+/// None unless the market changes in the rounds asked for.
+fn changes(plan: &TracePlan) -> Option<String> {
+    let starts = plan.scenario.world().turnover.stages[1..].iter().map(|stage| stage.first_round);
+    let starts = starts.filter(|start| (plan.first_round..=plan.last_round).contains(start));
+    let starts = Vec::from_iter(starts.map(grouped));
+    let when = match &starts[..] {
+        [] => return None,
+        [only] => format!("in round {only}"),
+        [first, .., last] => format!("{} times, from round {first} to round {last}", starts.len()),
+    };
+    let unseen = if plan.agent == Agent::Requester {
+        " The requester is told only who comes and goes."
+    } else {
+        ""
+    };
+    Some(format!("The market changes {when}.{unseen}"))
+}
+
+/// None unless the worker comes late or leaves early.
+fn presence(plan: &TracePlan) -> Option<String> {
+    let rounds =
+        plan.rounds_present().filter(|rounds| *rounds != (1..plan.scenario.rounds() + 1))?;
+    let (first, last) = (grouped(rounds.start), grouped(rounds.end - 1));
+    Some(format!("The worker is in the crowd from round {first} to round {last}."))
+}
+
+fn tell_of_requester(report: &mut Report, summary: &TraceSummary) {
+    let changes = summary.price_changes.iter().filter(|change| change.old_bonus.is_some());
+    let changes = counted(changes.count() as u64 + summary.later_price_changes, "change");
+    report.headline = match summary.price_changes[..] {
+        [] => "The requester only explored in these rounds.".into(),
+        _ => format!("The requester made {changes} to a group's bonus, not counting exploration."),
+    };
+    let remarks = summary.remarks.iter().take(MAX_REMARKS_SHOWN);
+    report
+        .findings
+        .extend(remarks.map(|(round, remark)| format!("Round {}: {remark}", grouped(*round))));
+    if summary.later_price_changes > 0 || summary.remarks.len() > MAX_REMARKS_SHOWN {
+        report
+            .findings
+            .push("Her later changes or remarks are left out; --rounds shows them.".into());
+    }
+    report.tables.push(price_table(&summary.price_changes));
+}
+
+fn tell_of_worker(
+    report: &mut Report,
     plan: &TracePlan,
     summary: &TraceSummary,
-    history: &History,
-    decisions: Table,
-    rows_saved: u64,
-) -> Page {
-    let mut notes = trace_notes(plan, summary);
-    if rows_saved > decisions.rows.len() as u64 {
-        notes.push(format!(
-            "This page shows the first {} decisions, and trace.csv has {}.",
-            decisions.rows.len(),
-            counted(rows_saved, "row")
+    account: &WorkerAccount,
+) {
+    let EarningsPart { earned, best_response, .. } = &account.total;
+    report.headline = format!(
+        "Worker {} of cohort \"{}\" was paid {} for {} and spent {} on effort, so its utility is {}.",
+        account.worker,
+        name(&account.cohort),
+        number(earned.payment),
+        counted(earned.tasks, "task"),
+        number(earned.cost),
+        number(earned.utility)
+    );
+    report.findings.extend(summary.dismissal.iter().map(|dismissal| {
+        format!(
+            "Screening dropped it after round {}, because {}.",
+            grouped(dismissal.round),
+            dismissal.reason
+        )
+    }));
+    if let Some(best) = best_response.filter(|_| earned.tasks > 0) {
+        let share = |part: u64, whole: u64| percent(part as f64 / whole.max(1) as f64);
+        report.findings.push(format!(
+            "It tried hard on {} of its tasks and was right on {}. The best response would have \
+             tried hard on {}, been right on {}, and had a utility of {}.",
+            share(earned.high_effort, earned.tasks),
+            share(earned.correct, earned.tasks),
+            share(best.high_effort, best.tasks),
+            share(best.correct, best.tasks),
+            number(best.utility)
         ));
     }
-    let mut tables = trace_tables(summary);
-    tables.push(("The decisions", decisions));
-    Page {
-        kind: if plan.agent == Agent::Requester {
-            "A trace of the requester"
-        } else {
-            "A trace of one worker"
-        },
-        subject: plan.scenario.name().into(),
-        main_numbers: main_numbers(summary),
-        findings: trace_findings(plan, summary),
-        warnings: Vec::new(),
-        notes,
-        figures: [utility(plan, history), bonus(plan, history)].into_iter().flatten().collect(),
-        tables,
-        source: ("The scenario and its seed", plan.scenario.to_toml()),
-    }
+    report.findings.extend(best_response_of(plan.scenario, &account.cohort));
+    report.notes.extend(account.assumptions.iter().cloned());
+    report.tables.push(account_table(account));
 }
 
-fn main_numbers(summary: &TraceSummary) -> Vec<(&'static str, String)> {
-    let rounds = format!("{} to {}", grouped(summary.first_round), grouped(summary.last_round));
-    let mut numbers = vec![("rounds", rounds)];
-    if let Some(account) = &summary.account {
-        let (earned, best) = (account.total.earned, account.total.best_response);
-        numbers.push(("pay", number(earned.payment)));
-        numbers.push(("cost of effort", number(earned.cost)));
-        numbers.push(("utility", number(earned.utility)));
-        numbers.extend(best.map(|best| ("utility of the best response", number(best.utility))));
-    } else {
-        let listed = summary.price_changes.iter().filter(|change| change.old_bonus.is_some());
-        let changes = listed.count() as u64 + summary.later_price_changes;
-        numbers.push(("changes to a group's bonus", grouped(changes)));
-    }
-    numbers
+fn account_table(account: &WorkerAccount) -> Table {
+    let WorkerAccount { by_effort, by_phase, by_kind, by_peer, by_strategy, by_ring, .. } = account;
+    let parts = [by_effort, by_phase, by_kind, by_peer, by_strategy, by_ring].into_iter().flatten();
+    let per_task = |part: &EarningsPart| part.earned.utility / part.earned.tasks as f64;
+    Table::of("Where the utility came from", [&account.total].into_iter().chain(parts))
+        .column("", |part| name(&part.name))
+        .column("utility", |part| number(part.earned.utility))
+        .column("best response", |part| Some(number(part.best_response?.utility)))
+        .column("tasks", |part| grouped(part.earned.tasks))
+        .column("pay", |part| number(part.earned.payment))
+        .column("cost", |part| number(part.earned.cost))
+        .column("utility per task", |part| (part.earned.tasks > 0).then(|| number(per_task(part))))
+        .printed()
+        .finish()
 }
 
-fn blank_chart(plan: &TracePlan, y_title: &str) -> Chart {
-    let first_shown = (plan.first_round > 1).then_some(plan.first_round as f64);
-    over_rounds(plan.scenario, plan.last_round, y_title)
-        .with_upright("first round asked for", first_shown)
-}
-
-fn utility(plan: &TracePlan, history: &History) -> Option<Figure> {
-    let curve = |points: &[(f64, f64)]| Vec::from_iter(exact(points.iter().copied()));
-    let (chart, caption) = if plan.agent == Agent::Requester {
-        let chart = blank_chart(plan, "utility per task so far");
-        let caption = "The vote's accuracy less the weighted bonuses, over all tasks so far.";
-        (chart.with("", Stroke::Line, curve(&history.utility)), caption)
-    } else {
-        let chart = blank_chart(plan, "utility so far")
-            .with("as played", Stroke::Line, curve(&history.utility))
-            .with("best response", Stroke::Dashed, curve(&history.best_response));
-        (chart, "The worker's pay less its costs, summed from round 1.")
-    };
-    Figure::new("utility", "Running utility", caption, chart.draw())
-}
-
-fn bonus(plan: &TracePlan, history: &History) -> Option<Figure> {
-    let mut chart = blank_chart(plan, "bonus per unit of score");
-    for group in (0..2).filter(|&group| history.group.is_none_or(|own| own == group)) {
-        let ends = history.checkpoints.iter().map(|end| (end.round as f64, end.offered[group]));
-        let starts = [(0.0, 0.0)].into_iter().chain(ends.clone());
-        let means = starts.zip(ends).map(|(start, end)| {
-            // Rounded, since subtracting sums would make a fixed bonus wobble.
-            (end.0, (1e9 * (end.1 - start.1) / (end.0 - start.0)).round() / 1e9)
-        });
-        chart = chart.with(&format!("group {group}"), Stroke::Line, exact(means));
-    }
-    let chart = with_best_bonuses(chart, &StageSummary::all(plan.scenario), plan.last_round);
-    let caption = "The mean bonus since the point before, exploration included.";
-    Figure::new("bonus", "The bonus over time", caption, chart.draw())
+fn price_table(changes: &[PriceChange]) -> Table {
+    Table::of("Each change of price", changes)
+        .column("round", |change| grouped(change.round))
+        .column("group", |change| change.group.to_string())
+        .column("old bonus", |change| change.old_bonus.map(number))
+        .column("new bonus", |change| number(change.bonus))
+        .column("old utility", |change| change.old_utility.map(number))
+        .column("new utility", |change| change.utility.map(number))
+        .column("why", |change| change.reason.to_owned())
+        .printed()
+        .column("new accuracy", |change| change.accuracy.map(number))
+        .column("samples", |change| change.samples.map(grouped))
+        .captioned("The utilities and the accuracy are her estimates at the old and the new bonus.")
+        .finish()
 }

@@ -6,7 +6,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::data::{FigureData, with_column};
+use super::data::FigureData;
 use super::marks::{Marks, Style};
 
 /// Narrow enough for the type to be legible on a phone, or in one column of a paper.
@@ -34,7 +34,7 @@ pub(crate) type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 /// A figure's picture, and the numbers in it.
 pub(crate) struct Drawing {
     pub svg: String,
-    pub csv: String,
+    pub data: FigureData,
     /// The only value that it shows, if it shows no other.
     pub constant: Option<f64>,
     pub height: u32,
@@ -43,9 +43,10 @@ pub(crate) struct Drawing {
 impl Drawing {
     /// Names the panel above the picture and in a column of the data, since each file may be used
     /// without the page.
-    pub fn in_panel(self, panel: &str) -> Self {
+    pub fn in_panel(mut self, panel: &str) -> Self {
         const LINE_LENGTH: usize = 52;
-        let lines = wrapped(&label(panel, 2 * LINE_LENGTH), LINE_LENGTH);
+        let name = label(panel, 2 * LINE_LENGTH);
+        let lines = textwrap::wrap(&name, LINE_LENGTH);
         let room = LINE_HEIGHT * lines.len() as u32 + 4;
         let height = self.height + room;
         let picture = html! {
@@ -59,8 +60,8 @@ impl Drawing {
                 g transform={ "translate(0 " (room) ")" } { (PreEscaped(self.elements())) }
             }
         };
-        let csv = with_column(&self.csv, "panel", panel);
-        Self { svg: picture.into_string(), csv, height, ..self }
+        self.data.add_column("panel", panel);
+        Self { svg: picture.into_string(), height, ..self }
     }
 
     /// What lies between the picture's outermost tags.
@@ -68,19 +69,6 @@ impl Drawing {
         let inside = self.svg.split_once('>').and_then(|(_, rest)| rest.rsplit_once("</svg>"));
         inside.unwrap_or_default().0
     }
-}
-
-/// Lines of at most `width` characters, broken at spaces where there are any.
-fn wrapped(text: &str, width: usize) -> Vec<String> {
-    let mut lines = Vec::new();
-    let mut rest = text;
-    while let Some((end, _)) = rest.char_indices().nth(width) {
-        let (line, after) = rest.split_at(rest[..end].rfind(' ').map_or(end, |space| space + 1));
-        lines.push(line.trim_end().into());
-        rest = after;
-    }
-    lines.push(rest.into());
-    lines
 }
 
 #[derive(Default)]
@@ -101,16 +89,6 @@ pub(crate) fn anchored(horizontal: HPos) -> TextStyle<'static> {
 /// A user's text, fit for a label.
 pub(crate) fn label(text: &str, most: usize) -> String {
     printable(&shorten(text, most)).replace(['\u{fffe}', '\u{ffff}'], "")
-}
-
-/// As [`label`], but cut in the middle, since long names often differ only at their ends.
-pub(crate) fn label_by_ends(text: &str, most: usize) -> String {
-    let length = text.chars().count();
-    if length <= most {
-        return label(text, most);
-    }
-    let end = String::from_iter(text.chars().skip(length - most / 3));
-    label(text, most - most / 3) + &label(&end, most)
 }
 
 /// Draws a figure of the given height under its legend.
@@ -135,7 +113,7 @@ pub(crate) fn draw(
     drop(root);
     drawn.ok()?;
     svg.insert_str(svg.rfind("</svg>")?, marks.svg());
-    Some(Drawing { svg, csv: data.into_csv(), constant: None, height: legend_height + height })
+    Some(Drawing { svg, data, constant: None, height: legend_height + height })
 }
 
 pub(crate) fn text_width(text: &str) -> u32 {

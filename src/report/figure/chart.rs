@@ -4,10 +4,10 @@ use market::estimate::Estimate;
 use plotters::prelude::*;
 
 use super::canvas::{self, COLOURS, Drawing, GREY, GRID, Legend, font, label, text_width};
-use super::data::{FigureData, INTERVAL, with_interval};
+use super::data::{FigureData, INTERVAL};
 use super::marks::{DASHED, DASHES, Marker, Marks, Pixel, Style};
 use super::scale::{Scale, Spacing, common_value};
-use crate::folder::csv_writer::LabelCell;
+use crate::folder::sheet::number_or_text;
 
 const HEIGHT: u32 = 290;
 /// A line with no more points than this shows each of them.
@@ -54,7 +54,7 @@ pub(crate) struct Chart {
 pub(crate) fn exact(
     points: impl IntoIterator<Item = (f64, f64)>,
 ) -> impl Iterator<Item = (f64, Estimate)> {
-    points.into_iter().map(|(x, mean)| (x, Estimate { mean, ..Estimate::default() }))
+    points.into_iter().map(|(x, mean)| (x, mean.into()))
 }
 
 impl Chart {
@@ -197,20 +197,15 @@ impl Chart {
     /// A reference line has only the one coordinate.
     fn data(&self) -> FigureData {
         let series = if self.legend_title.is_empty() { "series" } else { &self.legend_title };
-        let [x, y] = self.titles.each_ref().map(String::as_str);
-        let mut data = FigureData::new([series, x, y].into_iter().chain(INTERVAL));
-        for series in &self.series {
-            for &(x, y) in &series.points {
-                data.add([LabelCell(&series.name)], [Some(x)].into_iter().chain(with_interval(y)));
-            }
+        let mut data = FigureData::new((series, &self.titles, INTERVAL));
+        for Series { name, points, .. } in &self.series {
+            points.iter().for_each(|point| data.add((number_or_text(name), point)));
         }
         for rule in self.rules.iter().filter(|rule| !rule.name.is_empty()) {
-            let [x, y] = [rule.upright, !rule.upright].map(|has| has.then_some(rule.at));
-            data.add([rule.name.as_str()], [x, y, None, None]);
+            let place = [rule.upright, !rule.upright].map(|has| has.then_some(rule.at));
+            data.add((&rule.name, place, [(); 2]));
         }
-        for &at in &self.events.1 {
-            data.add([self.events.0.as_str()], [Some(at), None, None, None]);
-        }
+        self.events.1.iter().for_each(|at| data.add((&self.events.0, at, [(); 3])));
         data
     }
 }

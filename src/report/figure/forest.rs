@@ -8,12 +8,13 @@ use super::canvas::{
     self, COLOURS, Drawing, GREY, GRID, LINE_HEIGHT, Legend, anchored, font, label, text_width,
 };
 use super::chart::placer;
-use super::data::{FigureData, INTERVAL, with_interval};
+use super::data::{FigureData, INTERVAL};
 use super::marks::{Marker, Style};
 use super::scale::{Scale, Spacing, common_value};
-use crate::folder::csv_writer::LabelCell;
+use crate::folder::sheet::number_or_text;
+use crate::report::words::by_ends;
 
-pub(crate) const MAX_NAME_LENGTH: usize = 28;
+const MAX_NAME_LENGTH: usize = 28;
 const AXIS_HEIGHT: u32 = 44;
 
 pub(crate) struct ForestRow {
@@ -29,25 +30,18 @@ impl ForestRow {
 }
 
 /// The axis always holds `anchor`, so that small differences do not look large. None if there
-/// are no rows.
+/// are no rows. It also holds the `shared` estimates, which the figure's other panels draw.
 pub(crate) fn forest(
-    title: &str,
-    anchor: f64,
-    rows: &[ForestRow],
-    legend: &Legend,
-) -> Option<Drawing> {
-    forest_panel(title, anchor, rows, legend, &[])
-}
-
-/// One of several forests on one scale, which holds the `shared` estimates of all of them.
-pub(crate) fn forest_panel(
     title: &str,
     anchor: f64,
     rows: &[ForestRow],
     legend: &Legend,
     shared: &[Estimate],
 ) -> Option<Drawing> {
-    let names: Vec<String> = rows.iter().map(|row| label(&row.name, MAX_NAME_LENGTH)).collect();
+    let names: Vec<String> = rows
+        .iter()
+        .map(|row| label(&by_ends(&row.name, MAX_NAME_LENGTH), MAX_NAME_LENGTH))
+        .collect();
     let names_width = names.iter().map(|name| text_width(name)).max()? + 16;
     let estimates = rows.iter().map(|row| &row.estimate).chain(shared);
     let ends = estimates.flat_map(|estimate| <[f64; 2]>::from(estimate.ends()));
@@ -93,11 +87,10 @@ pub(crate) fn forest_panel(
 
 fn data(title: &str, rows: &[ForestRow], legend: &Legend) -> FigureData {
     let kind = (!legend.entries.is_empty()).then_some(legend.title);
-    let mut data = FigureData::new(["name"].into_iter().chain(kind).chain([title]).chain(INTERVAL));
+    let mut data = FigureData::new(("name", kind.as_slice(), title, INTERVAL));
     for row in rows {
         let kind = legend.entries.iter().find(|entry| entry.1 == row.style).map(|entry| entry.0);
-        let names = [row.name.as_str()].into_iter().chain(kind);
-        data.add(names.map(LabelCell), with_interval(row.estimate));
+        data.add((number_or_text(&row.name), kind.as_slice(), row.estimate));
     }
     data
 }

@@ -7,7 +7,7 @@ use super::canvas::{self, Drawing, Legend, anchored, label};
 use super::chart::axes;
 use super::data::FigureData;
 use super::scale::{Scale, Spacing, common_value};
-use crate::folder::csv_writer::LabelCell;
+use crate::folder::sheet::number_or_text;
 use crate::report::words::number;
 
 /// Stops along viridis, which keeps its order in grey and under colour blindness.
@@ -48,7 +48,7 @@ pub(crate) fn heat_map(
     let [(x_title, columns), (y_title, rows)] = keys;
     let mut data = FigureData::new([x_title, y_title, unit]);
     for &([column, row], value) in cells {
-        data.add([LabelCell(&columns[column]), LabelCell(&rows[row])], [Some(value)]);
+        data.add((number_or_text(&columns[column]), number_or_text(&rows[row]), value));
     }
     let has_values = columns.len() <= MAX_WITH_VALUES[0] && rows.len() <= MAX_WITH_VALUES[1];
     let shortened =

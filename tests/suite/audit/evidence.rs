@@ -1,6 +1,7 @@
 //! No figure without the evidence for it: guessers, intervals and attention checks.
 
-use peerprice::{Audit, AuditSummary, Estimate, Runner};
+use peerprice::audit::AuditSummary;
+use peerprice::{Audit, Estimate, Runner};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 

@@ -1,6 +1,7 @@
 //! The fitted crowd, against the simulations and the closed forms that made the answers.
 
-use peerprice::{Audit, AuditSummary, Draft, Runner};
+use peerprice::audit::AuditSummary;
+use peerprice::{Audit, Draft, Runner};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 

@@ -1,6 +1,7 @@
 //! Who is flagged in seeded crowds, and who is not.
 
-use peerprice::{Audit, AuditSummary, Runner, Signal};
+use peerprice::audit::{AuditSummary, Signal};
+use peerprice::{Audit, Runner};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 

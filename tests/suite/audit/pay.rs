@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use peerprice::{Audit, AuditSummary, Runner};
+use peerprice::audit::AuditSummary;
+use peerprice::{Audit, Runner};
 use proptest::prelude::*;
 use serde_json::Value;
 

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use peerprice::{Audit, AuditSummary, MatrixRows, Runner};
+use peerprice::audit::AuditSummary;
+use peerprice::{Audit, MatrixRows, Runner};
 
 use crate::exports::{WORDS, numbered, row_for_each_worker, workbook};
 use crate::label_files::{WORKERS, assert_reads_clean, audit, clean, file, is_yes};

@@ -1,6 +1,7 @@
 //! Honest raters who use a scale in their own ways are not flagged, and those who ignore it are.
 
-use peerprice::{Audit, AuditSummary, Runner, Signal};
+use peerprice::audit::{AuditSummary, Signal};
+use peerprice::{Audit, Runner};
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;

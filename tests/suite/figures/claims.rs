@@ -1,6 +1,7 @@
 //! Where a gain of 0, or the best of a menu, stops being the best that workers can do.
 
-use peerprice::{Comparison, RuleSummary, Runner, Scenario, Solution, StressTest, Verdict};
+use peerprice::compare::RuleSummary;
+use peerprice::{Comparison, Runner, Scenario, Solution, StressTest, Verdict};
 
 use super::{case, case_file, cheats};
 use crate::support::{Workspace, assert_close, assert_estimates, assert_mentions, draft, page};

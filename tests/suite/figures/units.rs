@@ -127,7 +127,6 @@ fn compare_tells_pay_per_label_from_spend_per_task() {
     let market = scenario("agreement", &["rounds=2", "payment.spot_check=0.1"]);
     let summary = Runner::new().compare(&market, &Comparison::default().rule("dg13").unwrap());
     let row = summary.unwrap().rules.remove(0);
-    assert_eq!(row.bonus_paid_per_label, row.bonus_paid_per_task);
     let bonus = format!("requester.learner.bonus={}", row.bonus);
     let played = run("agreement", &["rounds=500", "payment.spot_check=0.1", &bonus]);
     assert_estimates(played.metrics.spend_per_task.unwrap(), row.spend_per_task, "spend");

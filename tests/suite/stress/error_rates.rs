@@ -1,6 +1,7 @@
 //! Over many seeds, intervals and verdicts are wrong no more often than they claim.
 
-use peerprice::{Coalition, StressSummary, StressTest, Verdict};
+use peerprice::stress::StressSummary;
+use peerprice::{Coalition, StressTest, Verdict};
 
 use super::{stress, to};
 use crate::support::FIXED;

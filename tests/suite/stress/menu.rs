@@ -1,6 +1,7 @@
 //! What the menu tries, and how its table reads.
 
-use peerprice::{Coalition, StressSummary, StressTest, Verdict};
+use peerprice::stress::StressSummary;
+use peerprice::{Coalition, StressTest, Verdict};
 
 use super::{deviate, row, stress, to};
 use crate::support::{Workspace, assert_estimates, assert_mentions};

@@ -6,9 +6,9 @@ mod menu;
 mod search;
 mod sequential;
 
+use peerprice::stress::{Deviation, StressSummary};
 use peerprice::{
-    Coalition, Coins, Deviation, Effort, Offer, Placement, Registry, Runner, StressSummary,
-    StressTest, Task, Verdict,
+    Coalition, Coins, Effort, Offer, Placement, Registry, Runner, StressTest, Task, Verdict,
 };
 
 use crate::support::{Workspace, assert_close, assert_estimates, draft, scenario};

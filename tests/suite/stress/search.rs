@@ -1,8 +1,9 @@
 //! The search for a cheat finds what is there, and nothing that is not.
 
+use peerprice::stress::{Deviation, StressSummary};
 use peerprice::{
-    Category, Coalition, Deviation, Draft, Information, PaymentRule, Placement, Registry, Round,
-    Runner, StressSummary, StressTest, Verdict,
+    Category, Coalition, Draft, Information, PaymentRule, Placement, Registry, Round, Runner,
+    StressTest, Verdict,
 };
 use serde::Deserialize;
 

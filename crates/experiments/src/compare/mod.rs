@@ -90,7 +90,6 @@ fn assess(row: &Variant, candidates: Option<u32>, options: &Options) -> Result<R
         label_accuracy: measures.label_accuracy,
         vote_accuracy,
         utility: measures.utility,
-        bonus_paid_per_task: bonus_paid,
         bonus_paid_per_label: bonus_paid,
         spend_per_task,
         exploitability_per_task: lone_gains.map(|[any_change, _]| any_change),

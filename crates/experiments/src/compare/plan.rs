@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+#[cfg(feature = "cli")]
+use market::argument;
 use market::game::Scheme;
 use market::scenario::{brief, parse_value};
 use market::text::shorten;
@@ -21,10 +23,19 @@ const NEVER_NEGATIVE: &str = "tournament";
 /// that is `linear`, each rule is then shown again under `tournament`, which never pays below zero.
 /// Naming a rule or a scheme gives just the rows that are named.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "cli", derive(clap::Args), command(about = None, long_about = None, next_help_heading = "Rows"))]
 #[must_use]
 pub struct Comparison {
+    /// A rule to compare, as a name or a TOML table; may be repeated [default: all that can work]
+    #[cfg_attr(feature = "cli", arg(long = "rule", value_name = "RULE", value_parser = parse_value))]
     rules: Vec<Value>,
+    /// A pay scheme to show each rule under, as a name or a TOML table; may be repeated [default:
+    /// the scenario's, and also `tournament` if that is `linear` and no --rule is given]
+    #[cfg_attr(feature = "cli", arg(long = "scheme", value_name = "SCHEME", value_parser = parse_value))]
     schemes: Vec<Value>,
+    /// How many strategies the search for a cheat tries in each row; 0 leaves the search out
+    /// [default: about 40]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", value_parser = argument::count::<u32>))]
     candidates: Option<u32>,
 }
 
@@ -148,19 +159,12 @@ impl<'a> ComparisonPlan<'a> {
         }
     }
 
-    /// All that decides the results, besides the scenario. An option that is not given adds
-    /// nothing, so that stored folders are still found.
+    /// All that decides the results, besides the scenario.
     pub fn describe(&self) -> String {
         let line = |Variant { rule, scheme, scenario }: &Variant| {
-            let line = format!("{rule} {}", scenario.rule());
-            if self.names_schemes {
-                Some(format!("{line} {scheme} {}", scenario.scheme()))
-            } else {
-                (*scheme == self.variants[0].scheme).then_some(line)
-            }
+            format!("{rule} {} {scheme} {}\n", scenario.rule(), scenario.scheme())
         };
-        let candidates = self.candidates.map(|count| format!("candidates {count}"));
-        Vec::from_iter(self.variants.iter().filter_map(line).chain(candidates)).join("\n")
+        format!("{}{:?}", String::from_iter(self.variants.iter().map(line)), self.candidates)
     }
 
     /// The users' code that any of the rules would run.

@@ -32,7 +32,6 @@ pub struct RuleSummary {
     /// The rule, as `--rule` takes it.
     pub rule: String,
     /// The pay scheme, as `--scheme` takes it.
-    #[serde(default = "linear")]
     pub scheme: String,
     /// The best bonus; none if `U` has no closed form.
     pub optimum: Option<Optimum>,
@@ -47,8 +46,6 @@ pub struct RuleSummary {
     /// The requester's utility per task. Under `linear` a constant added to the score would change
     /// it, and no incentive, so there it does not rank the rules.
     pub utility: f64,
-    /// The same as `bonus_paid_per_label`: it is per label, whatever its name says.
-    pub bonus_paid_per_task: f64,
     /// The mean pay for one label, above the base.
     pub bonus_paid_per_label: f64,
     /// What the requester pays for one task: its labels' base pay and bonuses, and any gold label.
@@ -81,14 +78,9 @@ pub struct RuleSummary {
     pub labels_sampled: u64,
     /// Spend and accuracy at rising bonuses, until accuracy stops rising. A simulated row has only
     /// its own bonus.
-    #[serde(default)]
     pub curve: Vec<SpendPoint>,
     /// What this rule's figures rest on.
     pub assumptions: Vec<String>,
-}
-
-fn linear() -> String {
-    market::game::Scheme::LINEAR.name.into()
 }
 
 /// The rules under one pay scheme, by the requester's utility at each one's best bonus.

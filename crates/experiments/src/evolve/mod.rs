@@ -18,6 +18,8 @@ mod summary;
 
 pub use basins::StablePoint;
 pub use closed_forms::{ClosedForms, FlowArrow, PathPoint};
+#[cfg(feature = "cli")]
+use market::argument;
 use market::scenario::{MAX_GENERATIONS, MAX_SELECTION};
 use market::text::grouped;
 use market::{Error, Result};
@@ -28,16 +30,22 @@ pub use summary::EvolutionSummary;
 
 /// How workers imitate each other, and for how long.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::Args), command(about = None, long_about = None, next_help_heading = "Imitation"))]
 #[serde(default)]
 #[must_use]
+#[non_exhaustive]
 pub struct Evolution {
-    #[doc(hidden)]
+    /// How many times the crowd plays a campaign and then revises [default: 200]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "G", value_parser = argument::count::<u64>))]
     pub generations: u64,
-    #[doc(hidden)]
+    /// The log-odds of copying a worker, per unit of utility per task that it is ahead [default: 10]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "S", value_parser = argument::number))]
     pub selection: f64,
-    #[doc(hidden)]
+    /// The probability, per generation, that a worker compares itself with another [default: 0.2]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "R", value_parser = argument::number))]
     pub revision: f64,
-    #[doc(hidden)]
+    /// The probability, per generation, that it takes a random strategy instead [default: 0]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "M", value_parser = argument::number))]
     pub mutation: f64,
 }
 
@@ -48,23 +56,22 @@ impl Default for Evolution {
 }
 
 impl Evolution {
-    /// How many times the crowd plays a campaign and then revises; 200 by default.
+    /// Sets the field of this name.
     pub fn generations(self, generations: u64) -> Self {
         Self { generations, ..self }
     }
 
-    /// The log-odds of copying a worker, for each unit of utility per task by which it did
-    /// better; 10 by default.
+    /// Sets the field of this name.
     pub fn selection(self, selection: f64) -> Self {
         Self { selection, ..self }
     }
 
-    /// The probability, per generation, that a worker compares itself with another; 0.2 by default.
+    /// Sets the field of this name.
     pub fn revision(self, revision: f64) -> Self {
         Self { revision, ..self }
     }
 
-    /// The probability, per generation, that it takes a random strategy instead; 0 by default.
+    /// Sets the field of this name.
     pub fn mutation(self, mutation: f64) -> Self {
         Self { mutation, ..self }
     }

@@ -63,10 +63,10 @@ impl Parameter {
     }
 }
 
-/// What a cohort's workers might try in any market. An experiment's hash lists these, so anything
-/// new belongs in [`additions`].
-pub(super) fn standard(scenario: &Scenario, cohort: usize) -> Vec<Family> {
-    let rules = scenario.world().rules();
+/// What `size` workers of a cohort might try.
+pub(super) fn menu(scenario: &Scenario, cohort: usize, size: usize) -> Vec<Family> {
+    let market = &scenario.world().market;
+    let (rules, own) = (&market.rules, scenario.world().first_role(cohort));
     let effort =
         Parameter { kind: "scaled-effort", key: "factor", neutral: 1.0, max: MAX_EFFORT_FACTOR };
 
@@ -86,13 +86,7 @@ pub(super) fn standard(scenario: &Scenario, cohort: usize) -> Vec<Family> {
     menu.extend(collusion_menu::one_label(rules).rev().map(|(_, policy)| Family::of(policy)));
     menu.push(Family::of("random"));
     menu.extend(collusion_menu::task_id(rules).map(Family::of));
-    menu
-}
 
-/// The rest of the menu for `size` workers of a cohort.
-pub(super) fn additions(scenario: &Scenario, cohort: usize, size: usize) -> Vec<Family> {
-    let market = &scenario.world().market;
-    let (rules, own) = (&market.rules, scenario.world().first_role(cohort));
     let roles = (0..scenario.cohorts().len()).map(|cohort| scenario.world().first_role(cohort));
     // A measured worker has no effort to choose, and nobody else can choose its accuracy.
     let played = scenario.cohorts().iter().zip(roles).filter(|(_, role)| {
@@ -102,7 +96,7 @@ pub(super) fn additions(scenario: &Scenario, cohort: usize, size: usize) -> Vec<
             !role.is_measured()
         }
     });
-    let mut menu = Vec::from_iter(played.map(|(cohort, _)| Family::of(cohort.policy.clone())));
+    menu.extend(played.map(|(cohort, _)| Family::of(cohort.policy.clone())));
     if size > 1 && market.signals().is_empty() {
         let signals = collusion_menu::signals(market).iter().copied();
         menu.extend(signals.map(collusion_menu::shared_signal).map(Family::of));

@@ -19,6 +19,8 @@ mod tuning;
 mod verdict;
 mod yardsticks;
 
+#[cfg(feature = "cli")]
+use market::argument;
 use market::policy::Information;
 use market::{Error, Result, Scenario};
 pub use plan::StressPlan;
@@ -31,25 +33,50 @@ use super::{Coalition, Placement};
 /// Which deviations to try. The default is the standard menu and a small search for a cheat, on one
 /// worker of each cohort.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::Args), command(about = None, long_about = None, next_help_heading = "Deviations"))]
 #[serde(default)]
 #[must_use]
 pub struct StressTest {
-    #[serde(skip_serializing_if = "Option::is_none")]
+    /// The cohort that deviates [default: each in turn]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "NAME", allow_hyphen_values = true))]
     cohort: Option<String>,
-    #[doc(hidden)]
-    pub to: Vec<toml::Value>,
+    /// The policy to switch to, as a name or a TOML table, or `search` for the best strategy that
+    /// can be found; may be repeated [default: a standard set of lies, changes of effort and other
+    /// cohorts' policies, and a small search]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "POLICY", value_parser = parse_policy))]
+    to: Vec<toml::Value>,
+    /// How many of the cohort deviate together [default: 1]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N|all"))]
     coalition: Coalition,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    /// Whether a coalition is in one or both of the two groups that the crowd is split into
+    /// [default: both-groups. Without --to, and for a ring or the search, same-group is tried too.
+    /// With --coalition all, the random split decides]
+    #[cfg_attr(feature = "cli", arg(long))]
     placement: Option<Placement>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    /// The largest gain per round that is negligible; adds replications until each deviation is
+    /// shown to pay or to stay within it [default: 1% of an honest worker's surplus]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "GAIN", value_parser = argument::number))]
     tolerance: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    /// Add replications up to this many in all [default: by the size of the scenario]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", value_parser = argument::count::<u32>))]
     max_replications: Option<u32>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    #[doc(hidden)]
-    pub information: Vec<Information>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    /// What the searched strategies may depend on: task, batch, clock, ids, shared-signal, offer,
+    /// history or ring; may be repeated [default: all that the deviators have]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "NAME"))]
+    information: Vec<Information>,
+    /// About how many strategies the search tries, for each cohort and placement; 0 leaves the
+    /// search out of the default set [default: up to 1,200]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", value_parser = argument::count::<u32>))]
     candidates: Option<u32>,
+}
+
+fn parse_policy(text: &str) -> Result<toml::Value, String> {
+    match market::scenario::parse_value(text)? {
+        toml::Value::String(name) if name.contains(',') => {
+            Err("repeat --to for each policy".into())
+        }
+        choice => Ok(choice),
+    }
 }
 
 impl StressTest {
@@ -62,12 +89,9 @@ impl StressTest {
     /// The name `search` stands for the best strategy that the search for a cheat can find.
     /// A `manipulator` with no `below` is searched, and so is `collude-learn` with no `shift`.
     pub fn to(mut self, policy: &str) -> Result<Self> {
-        let refuse = |cure: String| Error::input(format!("--to {policy}: {cure}"));
-        let choice = market::scenario::parse_value(policy).map_err(refuse)?;
-        if choice.as_str().is_some_and(|name| name.contains(',')) {
-            return Err(refuse("repeat --to for each policy".into()));
-        }
-        self.to.push(choice);
+        self.to.push(
+            parse_policy(policy).map_err(|cure| Error::input(format!("--to {policy}: {cure}")))?,
+        );
         Ok(self)
     }
 

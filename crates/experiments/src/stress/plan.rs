@@ -1,7 +1,6 @@
 //! A stress test checked against its scenario: who may switch to what.
 
 use std::collections::BTreeSet;
-use std::fmt::Write;
 use std::ops::Range;
 
 use market::actor::Watch;
@@ -47,7 +46,6 @@ pub struct StressPlan<'a> {
     pub(super) test: StressTest,
     pub(super) targets: Vec<Target>,
     pub(super) skipped_cohorts: Vec<String>,
-    description: String,
     cases: u32,
 }
 
@@ -59,7 +57,6 @@ impl<'a> StressPlan<'a> {
             test: test.clone(),
             targets: Vec::new(),
             skipped_cohorts: Vec::new(),
-            description: String::new(),
             cases: 0,
         };
         let mut refusal = None;
@@ -93,14 +90,11 @@ impl<'a> StressPlan<'a> {
             return Ok(());
         }
         let together = Some(Placement::SameGroup);
-        // The first placement decides this one, so the experiment's hash leaves it out.
-        let description = self.description.clone();
         if let Ok(deviators) =
             Deviators::new(scenario, deviators.cohort, self.test.coalition, together)
         {
             self.add_target(deviators)?;
         }
-        self.description = description;
         Ok(())
     }
 
@@ -114,28 +108,20 @@ impl<'a> StressPlan<'a> {
 
         for named in self.test.to.clone() {
             if is_search(scenario, &named) {
-                self.add_to_description(deviators, &named);
                 continue;
             }
             let (to, _) = scenario.policy(&named, &format!("--to {}", brief(&named)))?;
-            self.add_to_description(deviators, &to);
             let family = menu::search_for(scenario, &named).unwrap_or_else(|| Family::of(to));
             target.choices.push(self.choice(deviators, &family, |_| true));
         }
         if self.has_menu() {
-            let additions = menu::additions(scenario, deviators.cohort, deviators.size);
             let mut listed = BTreeSet::from([own.to_string()]);
-            for family in menu::standard(scenario, deviators.cohort) {
-                let choice = self.choice(deviators, &family, |to| to != own);
-                for Candidate { to, .. } in &choice.candidates {
-                    self.add_to_description(deviators, to);
-                    // One that is only searched may lose to a rival, and go unreported.
-                    listed.extend(family.parameter.is_none().then(|| to.to_string()));
-                }
-                target.choices.push(choice);
-            }
-            for family in additions {
-                let is_new = |to: &Value| listed.insert(to.to_string());
+            for family in menu::menu(scenario, deviators.cohort, deviators.size) {
+                // A value that is searched may lose to a rival and go unreported, so it stays open.
+                let is_new = |to: &Value| match family.parameter {
+                    Some(_) => to != own,
+                    None => listed.insert(to.to_string()),
+                };
                 target.choices.push(self.choice(deviators, &family, is_new));
             }
         }
@@ -164,24 +150,9 @@ impl<'a> StressPlan<'a> {
         Case { number: self.cases, deviators, switch, leaver: None }
     }
 
-    fn add_to_description(&mut self, deviators: Deviators, to: &Value) {
-        let Deviators { cohort, size, placement } = deviators;
-        let _ = writeln!(self.description, "{cohort} {size} {} {to}", serde_json::json!(placement));
-    }
-
-    /// Everything that decides the result, besides the scenario and the revision. It is hashed, so
-    /// its form is fixed.
+    /// Everything that decides the result, besides the scenario.
     pub fn describe(&self) -> String {
-        let StressTest { tolerance, max_replications, .. } = self.test;
-        let tolerance = tolerance.map(|gain| format!("tolerance {gain}\n"));
-        let limit = max_replications.map(|limit| format!("max replications {limit}\n"));
-        let information = BTreeSet::from_iter(&self.test.information).into_iter();
-        let information = information.map(|information| format!("information {information}\n"));
-        let candidates = self.test.candidates.map(|count| format!("candidates {count}\n"));
-        self.description.clone()
-            + &String::from_iter(
-                tolerance.into_iter().chain(limit).chain(information).chain(candidates),
-            )
+        serde_json::json!(self.test).to_string()
     }
 
     pub fn has_menu(&self) -> bool {

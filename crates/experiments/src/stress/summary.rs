@@ -1,10 +1,10 @@
-//! What a stress test found. An optional field may be none in a summary that 0.1.0 saved.
+//! What a stress test found. An optional field may be none in a merge of an earlier version's shards.
 
 use market::Scenario;
 use market::estimate::Estimate;
 use market::scenario::parse_value;
 use market::theory::Conduct;
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Serialize};
 
 use super::{Finding, Placement, menu};
 use crate::{Coverage, Found};
@@ -25,7 +25,6 @@ pub struct StressSummary {
     pub deviations: Vec<Deviation>,
     /// The best gain found, or 0 for staying put. Its interval allows for the best having been
     /// picked out of several.
-    #[serde(deserialize_with = "at_least_zero")]
     pub exploitability: Estimate,
     /// At a fixed bonus: the most that a lone worker of a tested cohort can gain per round, by any
     /// strategy that treats each task by itself and remembers nothing. None with no closed form.
@@ -119,8 +118,4 @@ impl Deviation {
     pub fn is_best_response(&self, scenario: &Scenario) -> bool {
         parse_value(&self.to).is_ok_and(|to| menu::conduct(scenario, &to) == Conduct::BestResponse)
     }
-}
-
-fn at_least_zero<'de, D: Deserializer<'de>>(saved: D) -> Result<Estimate, D::Error> {
-    Estimate::deserialize(saved).map(|estimate| super::verdict::best_of([estimate]))
 }
