@@ -40,7 +40,7 @@ LAYOUT = """({
             row.cells[heading.cellIndex].getBoundingClientRect().right
                 <= Math.min(innerWidth, heading.closest('div').getBoundingClientRect().right) + 1))
         .map(heading => heading.textContent),
-    numbers: [...document.querySelectorAll('dd')].filter(value => value.getBoundingClientRect().bottom < innerHeight).length,
+    answers: document.querySelector('.conclusion')?.getBoundingClientRect().bottom < innerHeight / 2,
     title: document.querySelector('h1').textContent,
     backticks: [...document.querySelectorAll('li, figcaption, th, td')].some(part => part.textContent.includes('`')),
 })"""
@@ -113,7 +113,7 @@ class Browser:
             "text cut off in a figure": layout["clipped"],
             f"labels that overlap, {layout['overlapping']}": layout["overlapping"],
             "a column out of view": set(report.columns) - set(layout["columns"]),
-            "no main numbers on its first screen": layout["numbers"] < 2,
+            "no answer at the top of its first screen": not layout["answers"],
             "a title without its subject": report.subject not in layout["title"],
             "a Markdown mark": layout["backticks"],
         }

@@ -8,7 +8,7 @@ pub use clap::Args;
 use clap::error::ContextKind;
 use clap::{Arg, ArgMatches, Command, FromArgMatches};
 
-pub use super::sweep::SweepOptions;
+use crate::{Draft, Error, Evolution, Result, StressTest, Sweep};
 
 /// Those of a `T`'s options that the user gave.
 pub struct Given<T>(ArgMatches, PhantomData<T>);
@@ -20,11 +20,11 @@ impl<T: Args> Given<T> {
         held
     }
 
-    pub(super) fn has(&self, option: &str) -> bool {
+    fn has(&self, option: &str) -> bool {
         self.0.contains_id(option)
     }
 
-    pub(super) fn has_any(&self) -> bool {
+    fn has_any(&self) -> bool {
         T::group_id().is_some_and(|group| self.has(group.as_str()))
     }
 }
@@ -50,6 +50,48 @@ impl<T> FromArgMatches for Given<T> {
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
         self.0.clone_from(matches);
         Ok(())
+    }
+}
+
+/// What a sweep does, wherever it is played.
+#[derive(clap::Args)]
+#[command(about = None)]
+pub struct SweepOptions {
+    /// Vary a key over values or ranges: rounds=1e3,1e4 or tasks.prior=0.5..0.9:0.1 or
+    /// rounds=1e3..1e6:x10; stress.coalition=1,2,5 varies how many workers deviate together; may be
+    /// repeated
+    #[arg(long, value_name = "KEY=VALUES")]
+    pub vary: Vec<String>,
+    /// Also run a stress test at each point; any option under Deviations implies it
+    #[arg(long)]
+    stress: bool,
+    /// Also run an evolution at each point; any option under Imitation implies it
+    #[arg(long)]
+    evolve: bool,
+    #[command(flatten)]
+    deviations: Given<StressTest>,
+    #[command(flatten)]
+    imitation: Given<Evolution>,
+}
+
+impl SweepOptions {
+    /// The scenario's own sweep, with these options in place of those in its `[sweep]` table.
+    pub fn sweep(&self, draft: Draft) -> Result<Sweep> {
+        let mut sweep =
+            self.vary.iter().try_fold(Sweep::new(draft)?, |sweep, axis| sweep.vary(axis))?;
+        if self.deviations.has("coalition") && sweep.varies_coalition() {
+            return Err(Error::input(
+                "the sweep varies `stress.coalition`, so --coalition would have no effect; leave it \
+                 out, or give the sizes with --vary stress.coalition=N1,N2,...",
+            ));
+        }
+        if self.stress || self.deviations.has_any() {
+            sweep.stress = Some(self.deviations.over(sweep.stress.unwrap_or_default()));
+        }
+        if self.evolve || self.imitation.has_any() {
+            sweep.evolution = Some(self.imitation.over(sweep.evolution.unwrap_or_default()));
+        }
+        Ok(sweep)
     }
 }
 

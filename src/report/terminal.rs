@@ -16,11 +16,12 @@ const MAX_LINES_TO_COPY: usize = 4;
 const MAX_SENTENCE_CHARACTERS: usize = 500;
 /// A table's text is cut to the first of these at which it fits.
 const TEXT_WIDTHS: [usize; 6] = [WIDTH, 48, 36, 28, 22, 16];
+const BULLET: &str = "- ";
 const GUTTER: &str = "  ";
 
 impl Report {
     pub fn printout(&self) -> String {
-        let (headline, setting) = (wrap(&self.headline), wrap(&self.setting));
+        let (headline, setting) = (wrap(&self.headline, ""), wrap(&self.setting, ""));
         let to_copy = self.to_copy.iter().take(MAX_LINES_TO_COPY).cloned();
         let tables = Vec::from_iter(self.tables.iter().filter(|table| table.printed > 0));
         // Each table has a heading and a blank line, and so may take two lines more than its rows.
@@ -46,7 +47,7 @@ impl Report {
     fn remarks(&self, room: usize, spare: usize) -> Vec<String> {
         let warnings = self.warnings.iter().map(|warning| format!("Warning: {warning}"));
         let mut remarks =
-            Vec::from_iter(warnings.chain(self.findings.clone()).map(|one| wrap(&one)));
+            Vec::from_iter(warnings.chain(self.findings.clone()).map(|one| wrap(&one, BULLET)));
         let height = |remarks: &[Vec<String>]| remarks.iter().map(Vec::len).sum::<usize>();
         if height(&remarks) > room {
             let kept = (0..remarks.len()).rfind(|&kept| height(&remarks[..kept]) < room);
@@ -58,7 +59,7 @@ impl Report {
             remarks.splice(kept.., [vec![format!("… and {more}.")]]);
             return remarks.concat();
         }
-        for note in self.notes.iter().take(MAX_NOTES).map(|note| wrap(note)) {
+        for note in self.notes.iter().take(MAX_NOTES).map(|note| wrap(note, BULLET)) {
             if height(&remarks) + note.len() <= spare {
                 remarks.push(note);
             }
@@ -67,8 +68,10 @@ impl Report {
     }
 }
 
-fn wrap(sentence: &str) -> Vec<String> {
-    let options = Options::new(WIDTH).word_splitter(WordSplitter::NoHyphenation);
+fn wrap(sentence: &str, bullet: &str) -> Vec<String> {
+    let indent = " ".repeat(bullet.len());
+    let options = Options::new(WIDTH).initial_indent(bullet).subsequent_indent(&indent);
+    let options = options.word_splitter(WordSplitter::NoHyphenation);
     let sentence = one_line(&by_ends(sentence, MAX_SENTENCE_CHARACTERS));
     textwrap::fill(&sentence, options).lines().map(Into::into).collect()
 }
@@ -133,7 +136,7 @@ mod tests {
 
         #[test]
         fn any_report_fits_a_screen_and_begins_with_its_answer(
-            sentences in prop::collection::vec("[a-z 日\n]{1,300}", 0..30),
+            sentences in prop::collection::vec("[a-z][a-z 日\n]{0,300}", 0..30),
             warnings in 0..12usize,
             sizes in prop::collection::vec((0..40usize, 1..12usize), 0..4),
         ) {

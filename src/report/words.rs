@@ -82,7 +82,7 @@ pub(crate) fn first_few(names: impl IntoIterator<Item = String>, most: usize) ->
 
 /// `scaled-effort factor=0.5`, from the TOML that `--to` takes.
 pub(crate) fn policy(toml: &str) -> String {
-    shorten(&policy_in_full(toml), MAX_POLICY_LENGTH).into()
+    by_ends(&policy_in_full(toml), MAX_POLICY_LENGTH)
 }
 
 pub(crate) fn policy_in_full(toml: &str) -> String {
@@ -92,10 +92,9 @@ pub(crate) fn policy_in_full(toml: &str) -> String {
         ("command", Some(words)) => shell_words(words.iter().map(brief)),
         _ => format!("{key}={}", brief(value)),
     };
-    // The end may be cut off, so flags come early and lists last.
-    let mut keys: Vec<_> = keys.iter().collect();
-    let is_list = |key: &str, value: &toml::Value| value.is_array() && key != "command";
-    keys.sort_by_key(|(key, value)| (*key != "kind", !value.is_bool(), is_list(key, value)));
+    // The middle may be cut out, and lists and commands mostly differ at their ends.
+    let mut keys = Vec::from_iter(&keys);
+    keys.sort_by_key(|(key, value)| (*key != "kind", value.is_array()));
     keys.into_iter().map(word).collect::<Vec<_>>().join(" ")
 }
 

@@ -208,7 +208,7 @@ fn a_shared_bias_fools_the_papers_estimate_and_gold_shows_it() {
     let summary = workspace.json("audit l.csv");
     assert_eq!(summary["accuracy"], 1.0);
     assert_close(summary["gold_accuracy"].as_f64().unwrap(), 0.7, 4.0 * (0.21f64 / 4000.0).sqrt());
-    assert_mentions(&workspace.ok("audit l.csv"), &["much worse where workers share a bias"]);
+    assert_mentions(&workspace.told("audit l.csv"), &["much worse where workers share a bias"]);
 }
 
 /// Workers of known accuracy, with even errors. The first guesses, and the second gives one label.

@@ -118,7 +118,7 @@ fn a_rule_with_no_closed_form_is_simulated_at_the_scenarios_bonus() {
 fn the_command_says_what_it_left_out_and_repeats_its_bytes() {
     let workspace = Workspace::new();
     let command = "compare scenarios/grading.toml --set rounds=50 --candidates 4";
-    let printed = workspace.ok(&format!("{command} --out one"));
+    let printed = workspace.told(&format!("{command} --out one"));
     assert_mentions(&printed, &["gold-only is left out", "Its best bonus is 0"]);
     workspace.ok(&format!("{command} --out other --threads 1 --block-rounds 3"));
     workspace.assert_same_results("one", "other");

@@ -90,7 +90,7 @@ fn the_search_finds_the_clock_where_a_rule_scores_against_earlier_rounds() {
     let workspace = Workspace::new();
     let command = "compare scenarios/grading.toml --set rounds=60 --set workers.graders.count=12 \
                    --rule conditioned-agreement";
-    let printed = workspace.ok(&format!("{command} --out searched"));
+    let printed = workspace.told(&format!("{command} --out searched"));
     let json: serde_json::Value =
         serde_json::from_str(&workspace.read("searched/summary.json")).unwrap();
     let (row, policy) = (&json["rules"][0], json["rules"][0]["found"]["policy"].as_str().unwrap());

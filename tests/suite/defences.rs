@@ -201,10 +201,7 @@ fn the_results_and_a_trace_say_who_was_dropped_and_why() {
         with_ten("random")
     );
     let printed = workspace.ok(&format!("run {market} --out out"));
-    assert_mentions(
-        &printed,
-        &["screening dropped 10 of", "No worker known to be honest was dropped"],
-    );
+    assert_mentions(&printed, &["screening dropped 10 of", "none known to be honest"]);
     assert_mentions(
         &workspace.read("out/report.html"),
         &["after round", "its reports say nothing"],

@@ -80,7 +80,10 @@ fn every_file_of_every_command_is_as_it_was() {
 
     let mut digests = String::new();
     for command in runs.chain(OTHER_COMMANDS.iter().map(ToString::to_string)) {
-        digests += &format!("{command}\n  {} standard output\n", digest(workspace.ok(&command)));
+        let printed = workspace.ok(&command);
+        let fits = printed.lines().all(|line| line.chars().count() <= 100);
+        assert!(command.starts_with("trace") || fits && printed.lines().count() <= 30, "{printed}");
+        digests += &format!("{command}\n  {} standard output\n", digest(printed));
         if workspace.path("out").exists() {
             for file in files_under(workspace.path("out")) {
                 let name = file

@@ -84,14 +84,14 @@ fn so_does_every_command_of_the_findings() {
 /// The page on the paper's claims has slow rows, which `findings` shortens.
 #[test]
 #[ignore = "it plays the rows, in about a minute"]
-fn a_row_that_ends_in_a_command_shows_in_bold_what_that_prints() {
+fn a_row_that_ends_in_a_command_shows_in_bold_what_that_reports() {
     let pages = pages();
     let rows = pages.iter().flat_map(|(_, page)| page.lines());
     let rows = rows.filter_map(|row| row.strip_suffix("` |")?.split_once("| `peerprice "));
     let rows = Vec::from_iter(rows.filter(|(cells, _)| cells.contains("**")));
     assert!(!rows.is_empty());
     for (cells, command) in rows {
-        let printed = Workspace::new().ok(command);
+        let printed = Workspace::new().told(command);
         assert_mentions(&printed, &Vec::from_iter(cells.split("**").skip(1).step_by(2)));
     }
 }

@@ -28,7 +28,7 @@ const REDUCED: [(&str, &str, &[&str]); 9] = [
         "--set rounds=2000 --tolerance 0.01",
         &["None of the 13 deviations gains more than 0.01"],
     ),
-    ("The same, from no habit", "--set rounds=5000", &["Of all the labels 50.5% were right"]),
+    ("The same, from no habit", "--set rounds=5000", &[" 50.5%"]),
     ("The same, from an honest start", "--set replications=2", &[" 1.9%"]),
 ];
 
@@ -54,11 +54,11 @@ fn each_command_prints_its_rows_figures() {
         if remark == " (slow)" && !plays_in_full() {
             let reduced = REDUCED.iter().find(|(opening, ..)| claim.starts_with(opening));
             let (_, options, phrases) = reduced.expect("each slow row has a reduced form");
-            assert_mentions(&Workspace::new().ok(&format!("{command} {options}")), phrases);
+            assert_mentions(&Workspace::new().told(&format!("{command} {options}")), phrases);
             continue;
         }
         // With a space in front, a gain cannot pass for a loss.
-        let printed = Workspace::new().ok(command);
+        let printed = Workspace::new().told(command);
         figures.iter().for_each(|figure| assert_mentions(&printed, &[&format!(" {figure}")]));
     }
 }

@@ -82,7 +82,7 @@ fn a_merge_keeps_what_the_whole_sweep_does_and_a_shard_says_that_it_is_finished(
     let shards = ["0/2", "1/2"].map(|name| {
         let shard: Shard = name.parse().unwrap();
         let kept = into(&name[..1]).keeping(|runner| runner.sweep_shard(&sweep, shard)).unwrap().1;
-        assert_eq!(kept.printout, format!("Shard {name} is finished: 2 runs"));
+        assert_eq!(kept.printout, format!("Shard {name} is finished: 2 runs.\n"));
         folder.path().join(&name[..1])
     });
     let merge = |runner: &Runner| runner.merge(&shards, &Registry::default(), |_| {});

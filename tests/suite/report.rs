@@ -100,6 +100,6 @@ fn a_figures_data_are_the_numbers_of_the_summary() {
     );
     assert_mentions(
         &workspace.read("out/report.html"),
-        &["<h1>A simulated campaign: cartel</h1>", "<dt>learned bonus</dt>", "regret (cartel)"],
+        &["<h1>A simulated campaign: cartel</h1>", ">learned bonus</td>", "regret (cartel)"],
     );
 }

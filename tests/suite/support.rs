@@ -62,7 +62,7 @@ pub fn assert_estimates(estimate: Estimate, expected: f64, what: &str) {
 #[track_caller]
 pub fn assert_mentions(text: &str, phrases: &[&str]) {
     // A terminal breaks a sentence wherever its line is full.
-    let unbroken = text.replace('\n', " ");
+    let unbroken = text.replace("\n  ", " ").replace('\n', " ");
     for phrase in phrases {
         assert!(
             text.contains(phrase) || unbroken.contains(phrase),

@@ -199,19 +199,24 @@ fn a_sweep_of_stress_tests_names_the_point_at_which_the_verdict_turns() {
     let page = workspace.read("out/report.html");
     for text in [&printed, &page] {
         assert_eq!(text.matches("The verdict turns").count(), 2);
-        assert_mentions(text, &["from unprofitable to profitable between 0.25 and 1", "seed: 2)"]);
+        assert_mentions(
+            text,
+            &["between 0.25, where no deviation pays, and 1, where a", "seed: 2)"],
+        );
     }
     let rows = workspace.rows("out/stress.csv");
     assert_eq!(rows.len(), 6);
-    for (line, row) in printed.lines().skip(1).zip(&rows) {
+    for (line, row) in
+        printed.lines().skip_while(|line| !line.starts_with("payment.")).skip(1).zip(&rows)
+    {
         let cells = Vec::from_iter(line.split([' ', ',']).filter(|cell| !cell.is_empty()));
-        let gain: f64 = cells[8].parse().unwrap();
+        let gain: f64 = cells[2].parse().unwrap();
         assert!((gain / number(row, "gain") - 1.0).abs() < 1e-3, "{line}");
-        assert_eq!(cells[9], row["verdict"]);
-        assert_mentions(&page, &[&format!(">{}</td><td class=\"long\">{}", cells[8], cells[9])]);
+        assert_eq!(cells[3], row["verdict"]);
+        assert_mentions(&page, &[&format!(">{}</td>", cells[2])]);
     }
     let printed = workspace.ok(&format!("{sweep} --vary payment.spot_check=0,0.25"));
-    assert_mentions(&printed, &["never turns: no deviation is shown to pay"]);
+    assert_mentions(&printed, &["never turns: at every point no deviation pays"]);
 }
 
 #[test]
@@ -224,7 +229,10 @@ fn a_turn_never_leads_from_a_verdict_to_itself() {
          workers = [{ name = 'a', count = 16 }, { name = 'b', count = 4, policy = 'shared-signal' }]",
     );
     let sweep = "sweep s.toml --vary tasks.labels_per_task=3,5 --cohort a --to always-effort";
-    assert_mentions(&workspace.ok(sweep), &["from within-tolerance to inconclusive"]);
+    assert_mentions(
+        &workspace.ok(sweep),
+        &["3, where no deviation pays, and 5, where it is undecided"],
+    );
 }
 
 #[test]

@@ -1,8 +1,37 @@
-//! Questions put to a scenario: runs, stress tests, sweeps and traces, and their statistics.
+//! The questions that peerprice puts to a simulated market. Programs should depend on `peerprice`,
+//! which adds result folders and reports.
 //!
-//! Each experiment hands its replications to the [`Engine`], which plays those that its
-//! [`Journal`] lacks. Results are then read back in a fixed order, so they depend neither on the
-//! threads nor on any interruption.
+//! | Question | Ask with | Answer | Source |
+//! |---|---|---|---|
+//! | What do the closed forms say? | [`Solution::of`] | [`Solution`] | `solve.rs` |
+//! | What happens in the market as written? | A scenario | [`RunSummary`] | `run.rs` |
+//! | Does anyone gain by deviating? | [`StressTest`] | [`StressSummary`] | `stress/`, `cheat_search/` |
+//! | Which payment rule serves best? | [`Comparison`] | [`ComparisonSummary`] | `compare/` |
+//! | Which behaviour spreads? | [`Evolution`] | [`EvolutionSummary`] | `evolve/` |
+//! | How does that vary over a grid? | [`Sweep`] | [`PointSummary`] | `sweep/` |
+//! | Why did one agent act so? | [`Agent`] | [`Trace`], [`TraceSummary`] | `trace/` |
+//!
+//! Every experiment has three steps.
+//!
+//! 1. A *plan* checks the question against its scenario, before anything is played.
+//! 2. The plan hands replications to the *engine* (`engine.rs`). That shares out among threads those
+//!    that its *journal* (`journal.rs`) lacks, and saves each as it ends.
+//! 3. The plan reads the journal back in a fixed order and sums it up. So results depend neither on
+//!    the threads nor on any interruption.
+//!
+//! ```
+//! use market::Draft;
+//! use peerprice_experiments::{Engine, Journal, Options, Run};
+//!
+//! let scenario = Draft::example("agreement")?.set("rounds=100")?.resolve()?;
+//! let (options, journal) = (Options::default(), Journal::temporary());
+//! let run = Run::play(&scenario, &Engine::new(&options, &journal, 1))?;
+//! assert!(run.summarise(|_, _| Ok(()))?.metrics.vote_accuracy.mean > 0.89);
+//! # Ok::<(), market::Error>(())
+//! ```
+//!
+//! A stress test plays each replication twice with the same draws, with and without a deviation
+//! (`stress/trial.rs`), and judges the difference (`stress/verdict.rs`).
 
 mod answers;
 mod cheat_search;

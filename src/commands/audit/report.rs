@@ -75,7 +75,7 @@ fn agreement(summary: &AuditSummary) -> String {
         None => ", who are too few to speak for others".into(),
     };
     format!(
-        "The match rate is {} for these workers{others}. From it the paper estimates an accuracy of {}. \
+        "The match rate is {} for these workers{others}. From it the paper estimates an accuracy of {}, which assumes independent errors and tends to be too high. \
          The mean score under `{}` is {}.",
         estimate(summary.match_rate_interval),
         estimate(summary.accuracy_interval),

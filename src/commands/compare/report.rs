@@ -16,7 +16,8 @@ pub(super) fn report(scenario: &Scenario, summary: &ComparisonSummary) -> Report
     Report {
         headline: leaders.join(" "),
         setting: format!(
-            "{}: {workers}, each rule at its own best bonus where that is known",
+            "{}: {workers}, each rule at its own best bonus where that is known. Utility and spend \
+             are per task; gains and pay are per label.",
             scenario.name()
         ),
         tables: vec![rule_table(summary), cheat_table(summary)],
@@ -106,8 +107,7 @@ fn rule_table(summary: &ComparisonSummary) -> Table {
         .printed()
         .column("pay SD", |row| number(row.pay_sd))
         .captioned(
-            "Utility and spend are per task. Gains and pay are per label, which is one worker's answer to \
-             one task. The collusion is the best of those in the next table.",
+            "A label is one worker's answer to one task. The collusion is the best of those in the next table.",
         )
         .finish()
 }

@@ -6,7 +6,7 @@ use market::text::{grouped, shell_words};
 
 use super::gains;
 use super::words::{
-    by_merit, deviation_verdict, deviators, pays, placement_mark, short_name, verdict,
+    by_merit, deviation_verdict, deviators, harm, pays, placement_mark, short_name, verdict,
 };
 use crate::Scenario;
 use crate::commands::best_response::best_response_of;
@@ -22,7 +22,10 @@ pub(super) fn report(scenario: &Scenario, summary: &StressSummary) -> Report {
     ranked.sort_by(|one, other| by_merit(one, other));
     let paying = || ranked.iter().copied().filter(|one| pays(one));
     let named = |test: fn(&Deviation) -> bool| {
-        let names = ranked.iter().filter(|one| test(one)).map(|one| short_name(one));
+        let names = ranked
+            .iter()
+            .filter(|one| test(one))
+            .map(|one| short_name(one) + placement_mark(summary, one));
         Some(first_few(names, MAX_NAMED)).filter(|names| !names.is_empty())
     };
     let mut report = Report::on("A stress test", scenario);
@@ -46,7 +49,7 @@ pub(super) fn report(scenario: &Scenario, summary: &StressSummary) -> Report {
         let who = deviators(one);
         if parse_value(&found.policy).is_ok_and(|policy| policy.is_str()) {
             report
-                .findings
+                .notes
                 .push(format!("For {who}, the search found nothing better than honest play."));
         } else {
             report.findings.push(format!("The search's best for {who}: {}.", found.words));
@@ -61,7 +64,7 @@ pub(super) fn report(scenario: &Scenario, summary: &StressSummary) -> Report {
         let names = first_few(summary.skipped_cohorts.iter().map(|cohort| name(cohort)), MAX_NAMED);
         report.warnings.push(format!("Left out, since the coalition does not fit them: {names}."));
     }
-    report.notes.clone_from(&summary.assumptions);
+    report.notes.extend(summary.assumptions.iter().cloned());
     if let Some(names) = named(|one| one.search.as_ref().is_some_and(|search| search.at_edge)) {
         report.notes.push(format!(
             "At the edge of the values searched, so that one beyond may do better: {names}."
@@ -126,20 +129,21 @@ fn leaving(deviation: &Deviation) -> Option<String> {
 
 fn table(summary: &StressSummary, ranked: &[&Deviation]) -> Table {
     let has_cohorts = ranked.iter().any(|one| one.cohort != ranked[0].cohort);
-    let cohort =
-        |one: &Deviation| if has_cohorts { name(&one.cohort) + ": " } else { String::new() };
+    let place = |one: &Deviation| placement_mark(summary, one).strip_prefix(" in ").map(Into::into);
     Table::of("The deviations, those that pay first", ranked)
-        .column("deviation", |one| cohort(one) + &short_name(one) + placement_mark(summary, one))
+        .column("cohort", |one| has_cohorts.then(|| name(&one.cohort)))
+        .column("deviation", |one| short_name(one))
+        .column("in", |one| place(one))
         .column("gain per round", |one| number(one.finding.gain.mean))
         .column("verdict", |one| deviation_verdict(one))
         .column("joint 95% interval", |one| interval(one.finding.interval(), number))
-        .column("requester", |one| number(one.requester_effect.mean))
+        .column("harm", |one| number(harm(one).mean))
         .printed()
         .column("price shift", |one| number(one.price_shift.mean))
         .column("gain per label", |one| Some(number(one.finding.gain_per_task?.mean)))
         .column("workers", |one| grouped(one.coalition as u64))
         .column("replications", |one| Some(grouped(one.finding.replications?.into())))
         .column("policy", |one| policy_in_full(&one.to))
-        .captioned("\"Requester\" is the change in her utility per task, and the price shift is that in the deviators' bonus.")
+        .captioned("The harm is the requester's loss per task. The price shift is the change in the deviators' bonus.")
         .finish()
 }

@@ -3,16 +3,15 @@
 use std::cmp::Ordering;
 
 use experiments::{Deviation, Finding, Placement, StressSummary, Verdict};
+use market::estimate::Estimate;
 use market::text::counted;
 
-use crate::report::words::{by_ends, name, policy_in_full};
-
-const MAX_NAME_LENGTH: usize = 48;
+use crate::report::words::{name, policy};
 
 pub(crate) fn short_name(deviation: &Deviation) -> String {
     match deviation.found {
         Some(_) => "the search's best".into(),
-        None => by_ends(&policy_in_full(&deviation.to), MAX_NAME_LENGTH),
+        None => policy(&deviation.to),
     }
 }
 
@@ -54,6 +53,14 @@ impl Standing {
 pub(crate) fn by_merit(one: &Deviation, other: &Deviation) -> Ordering {
     let by_gain = other.finding.gain.mean.total_cmp(&one.finding.gain.mean);
     Standing::of(other).cmp(&Standing::of(one)).then(by_gain)
+}
+
+/// The requester's loss of utility per task.
+pub(crate) fn harm(deviation: &Deviation) -> Estimate {
+    let Estimate { mean, ci_low, ci_high } = deviation.requester_effect;
+    // Subtracting from 0 keeps a harm of 0 from being written as -0.
+    let [ci_low, ci_high] = [ci_high, ci_low].map(|end| end.map(|end| 0.0 - end));
+    Estimate { mean: 0.0 - mean, ci_low, ci_high }
 }
 
 pub(crate) fn best_deviation(summary: &StressSummary) -> Option<&Deviation> {

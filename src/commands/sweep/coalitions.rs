@@ -2,22 +2,13 @@
 
 use experiments::{Axis, Deviation, Grid};
 use indexmap::IndexMap;
-use market::estimate::Estimate;
 use market::text::{counted, grouped};
 
 use crate::commands::keys::setting_in_words;
-use crate::commands::stress::words::{Standing, deviators};
+use crate::commands::stress::words::{Standing, deviators, harm};
 use crate::report::words::{estimate, policy};
 
 const MAX_SETTINGS_NAMED: usize = 6;
-
-/// The requester's loss of utility per task.
-pub(super) fn harm(deviation: &Deviation) -> Estimate {
-    let Estimate { mean, ci_low, ci_high } = deviation.requester_effect;
-    // Subtracting from 0 keeps a harm of 0 from being written as -0.
-    let [ci_low, ci_high] = [ci_high, ci_low].map(|end| end.map(|end| 0.0 - end));
-    Estimate { mean: 0.0 - mean, ci_low, ci_high }
-}
 
 /// A point's keys and values, but for the size of the coalition.
 pub(super) fn other_values<'a>(

@@ -5,8 +5,7 @@ use indexmap::IndexSet;
 use market::estimate::Estimate;
 use market::text::shorten;
 
-use super::coalitions::harm;
-use crate::commands::stress::words::best_deviation;
+use crate::commands::stress::words::{best_deviation, harm};
 use crate::report::figure::canvas::COLOURS;
 
 type Read = dyn Fn(&PointSummary) -> Option<Estimate>;

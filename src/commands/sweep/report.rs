@@ -4,11 +4,12 @@ use experiments::{EvolutionSummary, Grid, PointSummary};
 use market::estimate::Estimate;
 use market::text::counted;
 
-use super::coalitions::{self, harm};
 use super::figures::SweepFigures;
-use super::turns;
+use super::{coalitions, turns};
 use crate::commands::keys::{setting_in_words, value_in_words};
-use crate::commands::stress::words::{Standing, best_deviation, deviation_verdict, short_name};
+use crate::commands::stress::words::{
+    Standing, best_deviation, deviation_verdict, harm, short_name,
+};
 use crate::report::words::{name, number, percent};
 use crate::report::{MAX_ROWS, Report, Table};
 

@@ -254,8 +254,8 @@ fn a_budget_over_tolokas_limit_has_a_cure_that_applies() {
 }
 
 #[test]
-fn the_unconditional_pay_is_never_a_share_above_the_whole() {
+fn the_unconditional_pay_may_be_more_than_the_whole() {
     let workspace = Workspace::new();
     workspace.write("a.csv", "task,worker,label\n1,a,0\n1,b,1\n2,a,1\n2,b,0\n3,a,1\n3,b,1\n");
-    assert_mentions(&workspace.ok("audit a.csv"), &["0.60 (more than that"]);
+    assert_mentions(&workspace.ok("audit a.csv"), &["0.40 in all", "comes to 0.60"]);
 }

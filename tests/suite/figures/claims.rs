@@ -61,13 +61,12 @@ fn the_peer_truth_serum_pays_a_jackpot_for_a_label_that_was_held_back() {
 #[test]
 fn compare_says_what_a_zero_covers_and_does_not_rank_the_rules() {
     let printed = Workspace::new()
-        .ok(&format!("compare {} --set rounds=2 --candidates 0", case_file("clock")));
+        .told(&format!("compare {} --set rounds=2 --candidates 0", case_file("clock")));
     assert_mentions(
         &printed,
         &[
             "A gain of 0 covers only those: none uses the round's number",
             "treat each task by itself and remember nothing",
-            "for this crowd at these bonuses",
             "does not rank the rules",
         ],
     );

@@ -134,6 +134,6 @@ fn compare_tells_pay_per_label_from_spend_per_task() {
     assert_estimates(pay, 0.05 + row.bonus_paid_per_label, "pay");
 
     let printed =
-        Workspace::new().ok("compare scenarios/agreement.toml --set rounds=2 --rule dg13");
-    assert_mentions(&printed, &["utility/task", "collusion/label"]);
+        Workspace::new().told("compare scenarios/agreement.toml --set rounds=2 --rule dg13");
+    assert_mentions(&printed, &["Utility and spend are per task", "gains and pay are per label"]);
 }

@@ -118,10 +118,12 @@ fn a_bare_manipulator_is_searched_and_refined() {
 #[test]
 fn a_best_value_at_the_edge_is_said_to_be() {
     // At this bonus, a lone worker in a crowd that always works does best with far more than c*.
-    let text = Workspace::new().ok("stress scenarios/agreement.toml --set rounds=400 \
+    let text = Workspace::new().told(
+        "stress scenarios/agreement.toml --set rounds=400 \
          --set workers.rational.policy=always-effort --set crowd.p_low=0.51 \
-         --set requester.learner.bonus=0.1 --max-replications 10");
-    let sentence = text.lines().find(|line| line.starts_with("At the edge")).unwrap();
+         --set requester.learner.bonus=0.1 --max-replications 10",
+    );
+    let sentence = text.rsplit_once("At the edge").unwrap().1.split(". ").next().unwrap();
     assert_mentions(sentence, &["scaled-effort factor=3"]);
 }
 

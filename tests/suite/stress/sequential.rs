@@ -61,12 +61,14 @@ fn neither_threads_nor_an_interruption_change_where_it_stops() {
 }
 
 #[test]
-fn the_command_that_it_offers_settles_what_is_undecided() {
+fn the_limit_that_it_offers_settles_what_is_undecided() {
     let workspace = Workspace::new();
     let options = format!("--set rounds=200 --to \"{NEARLY_BEST}\" --tolerance 0.005");
     let text =
         workspace.ok(&format!("stress scenarios/agreement.toml {options} --max-replications 10"));
-    assert_mentions(&text, &["inconclusive (needs about", "Undecided: scaled-effort factor=0.9"]);
-    let command = text.lines().find_map(|line| line.split_once("undecided: peerprice ")).unwrap().1;
+    assert_mentions(&text, &["Undecided: scaled-effort factor=0.9"]);
+    let limit = text.split_whitespace().skip_while(|word| *word != "--max-replications").nth(1);
+    let command =
+        &format!("stress scenarios/agreement.toml {options} --max-replications {}", limit.unwrap());
     assert_mentions(&workspace.ok(command), &["gains no more than 0.005000 per round (95%)"]);
 }

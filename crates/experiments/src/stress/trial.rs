@@ -32,7 +32,7 @@ pub(super) struct Pair<'a> {
     pub baseline: &'a Case,
 }
 
-/// All that is kept of one replication of a case. A released journal lacks the optional parts.
+/// All that is kept of one replication of a case.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Payoffs {
     /// The deviators' mean utility per round.
