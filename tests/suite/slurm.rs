@@ -9,7 +9,7 @@ use crate::support::{Workspace, assert_mentions, files_under, finish};
 
 const SWEEP: &str = "sweep scenarios/colluders.toml --set rounds=20";
 
-/// The file `queue` has a line for each job: cluster, number, task, state, folder and script.
+/// The file `queue` has a line for each job: cluster, number, task, state and script.
 const PRELUDE: &str = r#"#!/bin/sh
 cd "$(dirname "$0")/.."
 echo "$(basename "$0") $*" >> calls
@@ -17,7 +17,6 @@ cluster=${SLURM_CLUSTERS:-home} tasks=${SBATCH_ARRAY_INX:-N/A} quiet=
 for word; do case $word in
     --clusters=*) cluster=${word#*=} ;;
     --array=*) tasks=${word#*=} ;;
-    --chdir=*) folder=${word#*=} ;;
     --quiet) quiet=1 ;;
 esac; done
 "#;
@@ -28,7 +27,7 @@ if [ $(($(wc -l < queue) + $(echo "$tasks" | wc -l))) -gt "${LIMIT:-99}" ]; then
 fi
 id=$(grep -c ^sbatch calls)
 for task in $tasks; do
-    printf '%s\t%s\t%s\tPENDING\t%s\t%s\n' "$cluster" "$id" "$task" "$folder" "$word" >> queue
+    printf '%s\t%s\t%s\tPENDING\t%s\n' "$cluster" "$id" "$task" "$word" >> queue
 done
 [ "$id" != "$FAULTY_JOB" ] || eval "$FAULT"
 [ "$cluster" = home ] || id="$id;$cluster"
@@ -294,24 +293,15 @@ fn fresh_submits_finished_shards_again_but_none_that_is_queued() {
 }
 
 #[test]
-fn the_first_releases_record_and_jobs_are_recognised() {
+fn a_strangers_job_is_ignored_and_a_shard_of_another_sweep_starts_again() {
     let cluster = Cluster::new();
     cluster.submit("", "");
-    let record = "out/slurm/submissions.json";
-    let hash = serde_json::from_str::<Value>(&cluster.0.read(record)).unwrap()["experiment"].take();
-    let released = json!({ "experiment": hash, "shards": 3, "arrays": [40, 41], "merge": 42 });
-    cluster.0.write(record, released.to_string());
-    // Job 40 has ended, and an unrelated job has its number. Shard 2 was given another sweep.
-    let logs = cluster.0.path("out/slurm").display().to_string();
-    let queue = format!(
-        "home\t40\t1\tRUNNING\t/elsewhere\t/elsewhere/job.sh\n\
-         home\t41\t0\tRUNNING\t{logs}\t(null)\nhome\t42\tN/A\tPENDING\t{logs}\t(null)\n"
-    );
-    cluster.0.write("queue", queue);
-    let spoilt = format!("out/shards-{}-3/2", hash.as_str().unwrap());
+    let record: Value =
+        serde_json::from_str(&cluster.0.read("out/slurm/submissions.json")).unwrap();
+    let spoilt = format!("out/shards-{}-3/2", record["experiment"].as_str().unwrap());
     cluster.0.ok(&format!("{SWEEP} --set seed=7 --shard 2/3 --out {spoilt}"));
+    cluster.0.write("queue", "home\t1\t1\tRUNNING\t/elsewhere/array-0-3.sh\n");
 
-    assert_eq!(cluster.submit("", "--tasks 5")["submitted"], json!([1, 2]));
-    assert_eq!(cluster.queue(), "home:40:1 home:41:0 home:3:1 home:3:2 home:4:N/A");
+    assert_eq!(cluster.submit("", "")["submitted"], json!([0, 1, 2]));
     assert!(!cluster.0.path(&spoilt).exists());
 }

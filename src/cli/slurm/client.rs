@@ -34,9 +34,7 @@ pub(super) struct Job {
     pub task: Option<u32>,
     /// Whether it has finished or been cancelled, and is being cleared from its node.
     pub is_completing: bool,
-    pub working_folder: PathBuf,
-    /// None if `sbatch` read the script from its standard input.
-    pub script: Option<PathBuf>,
+    pub script: PathBuf,
 }
 
 /// The commands of the cluster that this machine belongs to, which can reach the others.
@@ -87,7 +85,7 @@ impl Client {
     pub fn queue(&self, cluster: &str) -> Result<Vec<Job>> {
         let mut squeue = self.command("squeue", cluster);
         squeue.args(["--me", "--all", "--array", "--states=all", "--noheader"]);
-        let listing = output(squeue.arg("--format=%F\t%K\t%T\t%Z\t%o"))?;
+        let listing = output(squeue.arg("--format=%F\t%K\t%T\t%o"))?;
         let lines: Vec<_> = listing
             .lines()
             .filter(|line| !line.trim().is_empty() && !line.starts_with("CLUSTER: "))
@@ -185,15 +183,14 @@ pub(super) fn is_submit_limit(error: &Error) -> bool {
 
 /// A job and its state.
 fn parse_job<'a>(cluster: &str, line: &'a str) -> Option<(Job, &'a str)> {
-    let fields: Vec<_> = line.splitn(5, '\t').collect();
-    let [id, task, state, working_folder, script] = fields[..] else { return None };
+    let fields: Vec<_> = line.splitn(4, '\t').collect();
+    let [id, task, state, script] = fields[..] else { return None };
     let job = Job {
         cluster: cluster.to_owned(),
         id: id.parse().ok()?,
         task: task.parse().ok(),
         is_completing: state == "COMPLETING",
-        working_folder: working_folder.into(),
-        script: (!["", "(null)"].contains(&script)).then(|| script.into()),
+        script: script.into(),
     };
     Some((job, state))
 }

@@ -84,7 +84,7 @@ pub(super) fn submit(
     let shards = sweep.grid.entries(Shard::WHOLE).take(tasks as usize).count() as u32;
     let held = Identity::held_in(out);
     let load = || -> Result<_> {
-        let saved = Submissions::load(&site.root, held.as_ref())?;
+        let saved = Submissions::load(&site.root)?;
         let ours = saved.clone().filter(|saved| saved.is_for(&sweep.identity));
         Ok((ours.unwrap_or_else(|| Submissions::new(&sweep.identity, shards)), saved))
     };
@@ -192,9 +192,6 @@ fn submit_missing(
             .map_err(|error| explain_refusal(error, Role::Array))?;
         array_job = Some(id);
         awaited.insert(id);
-        record.arrays.push(id);
-        record.clusters.insert(cluster.clone());
-        record.save(&site.root)?;
         clusters = vec![cluster];
     }
     let merge_job = match merge {
@@ -206,12 +203,8 @@ fn submit_missing(
             let ids: String = awaited.iter().map(|id| format!(":{id}")).collect();
             let dependency = (!ids.is_empty()).then(|| format!("--dependency=afterany{ids}"));
             let options = site.sbatch_options(MERGE_LOG, dependency);
-            let (id, cluster) = (site.client.submit(&clusters, &options, &script, lock))
-                .map_err(|error| explain_refusal(error, Role::Merge))?;
-            record.merge = Some(id);
-            record.clusters.insert(cluster);
-            record.save(&site.root)?;
-            id
+            let submitted = site.client.submit(&clusters, &options, &script, lock);
+            submitted.map_err(|error| explain_refusal(error, Role::Merge))?.0
         }
     };
     Ok(Status { shards: record.shards, submitted, under_way, array_job, merge_job })
@@ -235,7 +228,7 @@ fn explain_refusal(error: Error, role: Role) -> Error {
 
 /// Returns once the sweep's jobs have left the queue, with an error unless they completed it.
 fn wait(site: &Site, record: &Submissions) -> Result<()> {
-    let (division, mut pause) = (Some(record.division()), Duration::from_millis(250));
+    let (division, mut pause) = (record.division(), Duration::from_millis(250));
     while site.jobs(Some(record))?.iter().any(|found| found.division == division) {
         let start = Instant::now();
         while start.elapsed() < pause {

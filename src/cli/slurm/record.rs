@@ -47,7 +47,7 @@ impl Role {
     }
 }
 
-/// What has been submitted for one sweep. Version 0.1.0 writes neither `sweep` nor `clusters`.
+/// How one sweep has been submitted.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Submissions {
     /// The short hash in the names of the shards' folder and the scripts.
@@ -58,8 +58,6 @@ pub(super) struct Submissions {
     /// Where jobs may be. It is saved before they are submitted.
     #[serde(default)]
     pub clusters: BTreeSet<String>,
-    pub arrays: Vec<u64>,
-    pub merge: Option<u64>,
 }
 
 impl Submissions {
@@ -69,13 +67,11 @@ impl Submissions {
             sweep: Some(SweepKey::of(identity)),
             shards,
             clusters: BTreeSet::new(),
-            arrays: Vec::new(),
-            merge: None,
         }
     }
 
-    /// The record in the results folder `root`, whose identity was `held` when this call began.
-    pub fn load(root: &Path, held: Option<&Identity>) -> Result<Option<Self>> {
+    /// The record in the results folder `root`.
+    pub fn load(root: &Path) -> Result<Option<Self>> {
         let file = root.join(LOGS).join(RECORD);
         let bytes = match fs::read(&file) {
             Err(error)
@@ -85,21 +81,12 @@ impl Submissions {
             }
             bytes => bytes.cannot("read", &file)?,
         };
-        let Some(mut record) = serde_json::from_slice(&bytes).ok().filter(Self::is_valid) else {
+        let Some(record) = serde_json::from_slice(&bytes).ok().filter(Self::is_valid) else {
             return Err(Error::input(format!(
                 "{} is damaged; delete it, and give the same --tasks and --sbatch as before",
                 file.display()
             )));
         };
-        if record.sweep.is_none() {
-            // Only an identity with the recorded hash can tell which sweep that stands for.
-            let shards = root.join(record.shards_folder());
-            let of_shards = (0..record.shards)
-                .filter_map(|index| Identity::held_in(&shards.join(index.to_string())));
-            let mut identities = held.cloned().into_iter().chain(of_shards);
-            let identity = identities.find(|identity| identity.short_hash() == record.experiment);
-            record.sweep = identity.as_ref().map(SweepKey::of);
-        }
         Ok(Some(record))
     }
 
@@ -113,10 +100,7 @@ impl Submissions {
     }
 
     pub fn is_for(&self, identity: &Identity) -> bool {
-        match &self.sweep {
-            Some(key) => *key == SweepKey::of(identity),
-            None => self.experiment == identity.short_hash(),
-        }
+        self.sweep == Some(SweepKey::of(identity))
     }
 
     /// Names the experiment and its division into shards.
@@ -132,50 +116,23 @@ impl Submissions {
     pub fn script(&self, role: Role) -> String {
         format!("{}-{}.sh", role.name(), self.division())
     }
-
-    fn role_of(&self, id: u64) -> Option<Role> {
-        if self.arrays.contains(&id) {
-            Some(Role::Array)
-        } else {
-            (self.merge == Some(id)).then_some(Role::Merge)
-        }
-    }
 }
 
 /// A job that writes in the results folder.
 pub(super) struct FolderJob {
     pub job: Job,
     pub role: Role,
-    /// The [`Submissions::division`] that it works on, if that is known.
-    pub division: Option<String>,
+    /// The [`Submissions::division`] that it works on.
+    pub division: String,
 }
 
 impl FolderJob {
     /// None if the job has nothing to do with the folder whose logs are in `logs`.
-    pub fn recognise(job: Job, logs: &Path, saved: Option<&Submissions>) -> Option<Self> {
-        if let Some((role, division)) = job.script.as_ref().and_then(|path| read_name(path, logs)) {
-            return Some(Self { job, role, division: Some(division) });
-        }
-        // Version 0.1.0 pipes its scripts in. A number alone proves nothing, as Slurm reuses them.
-        let is_piped = job.script.is_none();
-        let among_logs = job.working_folder.ends_with(LOGS);
-        let is_here = among_logs && is_same_file(&job.working_folder, logs);
-        match saved.and_then(|saved| Some((saved.role_of(job.id)?, saved.division()))) {
-            Some((role, division)) if is_here || is_piped && !among_logs => {
-                Some(Self { job, role, division: Some(division) })
-            }
-            None if is_here && is_piped => {
-                let role = if job.task.is_some() { Role::Array } else { Role::Merge };
-                Some(Self { job, role, division: None })
-            }
-            _ => None,
-        }
+    pub fn recognise(job: Job, logs: &Path) -> Option<Self> {
+        let (role, division) =
+            job.script.file_name()?.to_str()?.strip_suffix(".sh")?.split_once('-')?;
+        let role = [Role::Array, Role::Merge].into_iter().find(|known| known.name() == role)?;
+        let division = division.to_owned();
+        is_same_file(job.script.parent()?, logs).then_some(Self { job, role, division })
     }
-}
-
-/// The role and the division of a script in `logs`.
-fn read_name(script: &Path, logs: &Path) -> Option<(Role, String)> {
-    let (role, division) = script.file_name()?.to_str()?.strip_suffix(".sh")?.split_once('-')?;
-    let role = [Role::Array, Role::Merge].into_iter().find(|known| known.name() == role)?;
-    is_same_file(script.parent()?, logs).then(|| (role, division.to_owned()))
 }

@@ -108,9 +108,7 @@ impl<'a> Site<'a> {
                 }
                 client::advise(error, &advice)
             })?;
-            jobs.extend(
-                queue.into_iter().filter_map(|job| FolderJob::recognise(job, &logs, saved)),
-            );
+            jobs.extend(queue.into_iter().filter_map(|job| FolderJob::recognise(job, &logs)));
         }
         Ok(jobs)
     }
@@ -121,7 +119,7 @@ impl<'a> Site<'a> {
         record: &Submissions,
         saved: Option<&Submissions>,
     ) -> Result<Vec<FolderJob>> {
-        let division = Some(record.division());
+        let division = record.division();
         let (own, mut others): (Vec<_>, Vec<_>) =
             self.jobs(saved)?.into_iter().partition(|found| found.division == division);
         others.retain(|found| !found.job.is_completing);
