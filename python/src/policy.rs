@@ -137,11 +137,8 @@ pub fn seed(rng: &Bound<'_, PyAny>, coins: &mut Coins) -> PyResult<()> {
     rng.call_method1("seed", (seed,)).map(drop)
 }
 
-/// The briefing leaves `linear` out for the sake of older programs, but a class always gets it.
 pub fn as_json(briefing: &Briefing) -> String {
-    let mut fields = serde_json::json!(briefing);
-    fields["scheme"] = briefing.scheme.as_str().into();
-    fields.to_string()
+    serde_json::json!(briefing).to_string()
 }
 
 impl Policy for PythonPolicy {
@@ -206,10 +203,6 @@ impl Policy for PythonPolicy {
             }
             Ok(())
         });
-    }
-
-    fn handles_many_labels(&self) -> bool {
-        true
     }
 
     fn reports(&mut self, _: &[peerprice::Task], labels: &mut [Category], _: &mut Coins) {

@@ -1,6 +1,6 @@
 //! Nothing that a worker reports changes any price offered to its own group.
 
-use peerprice::{Agent, Coins, Draft, Effort, Label, Offer, Policy, Registry, Runner, Task};
+use peerprice::{Agent, Category, Coins, Draft, Effort, Offer, Policy, Registry, Runner, Task};
 use proptest::prelude::*;
 use serde::Deserialize;
 
@@ -18,9 +18,9 @@ impl Policy for Scripted {
         Effort::High
     }
 
-    fn report(&mut self, _: &Task, signal: Label, _: &mut Coins) -> Label {
+    fn report(&mut self, _: &Task, signal: Category, _: &mut Coins) -> Category {
         self.script = self.script.rotate_right(2);
-        Label::from(self.script >> u32::from(signal == Label::Yes) & 1 == 1)
+        Category::new((self.script >> signal.index() & 1) as usize)
     }
 }
 

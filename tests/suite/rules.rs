@@ -91,11 +91,7 @@ impl Policy for Reformed {
         Effort::High
     }
 
-    fn handles_many_labels(&self) -> bool {
-        true
-    }
-
-    fn report_category(&mut self, _: &Task, signal: Category, _: &mut Coins) -> Category {
+    fn report(&mut self, _: &Task, signal: Category, _: &mut Coins) -> Category {
         if self.is_honest { signal } else { Category::new(0) }
     }
 }

@@ -25,8 +25,8 @@ pub use defence::{Dismissal, Screen, Suspect, Vote};
 pub use error::{Error, Result, fail};
 pub use estimate::Estimate;
 pub use game::{
-    Answer, Ballot, Ballots, Category, Coins, Effort, Label, Needs, Offer, PaymentRule,
-    PeerStatistics, Phase, Round, RoundReports, SampleRound, Task, WorkerMatches,
+    Answer, Ballot, Ballots, Category, Coins, Effort, Needs, Offer, PaymentRule, PeerStatistics,
+    Phase, Round, RoundReports, SampleRound, Task, WorkerMatches,
 };
 pub use learner::{Belief, Campaign, Learner, Posting, WorkerEstimate};
 pub use mechanism::{Assignment, LabelSource, Mechanism, Settlement, TaskId};

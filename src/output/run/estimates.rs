@@ -29,7 +29,7 @@ fn worker_accuracies(scenario: &Scenario, record: &RunRecord) -> Vec<(f64, f64)>
             let weight = arm.samples as f64 / samples;
             Some((
                 true_mean + weight * truth.of(arm.worker, arm.bonus)?,
-                estimated_mean + weight * arm.unclipped_estimate.unwrap_or(arm.estimate),
+                estimated_mean + weight * arm.unclipped_estimate,
             ))
         })
     });

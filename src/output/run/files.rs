@@ -150,7 +150,7 @@ impl<'a> RunTables<'a> {
                 .cell(found.bonus)
                 .cell(found.samples)
                 .cell(found.estimate);
-            row.cells([self.truth.of(found.worker, found.bonus), found.unclipped_estimate])
+            row.cells([self.truth.of(found.worker, found.bonus), Some(found.unclipped_estimate)])
                 .end_row()?;
         }
         Ok(())

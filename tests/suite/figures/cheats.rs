@@ -2,7 +2,7 @@
 
 use std::iter::zip;
 
-use peerprice::{Briefing, Category, Coins, Effort, Label, Offer, Policy, Registry, Task};
+use peerprice::{Briefing, Category, Coins, Effort, Offer, Policy, Registry, Task};
 use serde::Deserialize;
 
 pub fn registry() -> Registry {
@@ -31,11 +31,7 @@ impl Policy for Clock {
         Effort::Low
     }
 
-    fn handles_many_labels(&self) -> bool {
-        true
-    }
-
-    fn report_category(&mut self, _: &Task, _: Category, _: &mut Coins) -> Category {
+    fn report(&mut self, _: &Task, _: Category, _: &mut Coins) -> Category {
         let label = match self.rounds + 1 - self.round {
             _ if !self.jackpot => self.round % self.labels,
             left if left < self.labels => left,
@@ -81,8 +77,8 @@ impl Policy for Scout {
         Effort::high_if(tries)
     }
 
-    fn report(&mut self, _: &Task, signal: Label, _: &mut Coins) -> Label {
-        Label::from((Category::from(signal).index() == 1) != self.flips)
+    fn report(&mut self, _: &Task, signal: Category, _: &mut Coins) -> Category {
+        Category::new(signal.index() ^ usize::from(self.flips))
     }
 
     fn paid(&mut self, payments: &[f64]) {

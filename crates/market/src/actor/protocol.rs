@@ -44,7 +44,7 @@ impl Message<'_> {
     }
 }
 
-/// Two labels go as -1 and 1 even if they have names, as in version 1. More go by their names.
+/// Two labels go as -1 and 1 even if they have names. More go by their names.
 pub(super) fn spoken_labels(labels: &LabelSet) -> LabelSet {
     if labels.count() == 2 { LabelSet::unnamed(2) } else { labels.clone() }
 }

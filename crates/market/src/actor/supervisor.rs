@@ -58,7 +58,6 @@ pub struct WorkerTotals {
 }
 
 /// A list in the order of the fields, whose names would take most of a large crowd's journal.
-/// Reading takes either form.
 impl Serialize for WorkerTotals {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Self { group, work: WorkRecord { tasks, high_effort, correct, cost }, payment } = self;

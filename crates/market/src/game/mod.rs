@@ -46,7 +46,7 @@ pub(crate) use stream::{Bernoulli, Categorical, WORDS, fraction, words_below};
 pub use stream::{Coins, Purpose, StreamOwner, StreamSeed};
 pub use tasks::confusion::Confusion;
 pub use tasks::cost::{Cost, CostSampler};
-pub use tasks::label::{Category, Effort, Label};
+pub use tasks::label::{Category, Effort};
 pub use tasks::label_set::{LabelName, LabelSet};
 pub use tasks::task_model::{TaskKind, TaskModel, TaskType};
 pub use ties::Ties;

@@ -26,8 +26,8 @@ pub struct WorkerEstimate {
     /// The estimate, within `[0, 1]`.
     pub estimate: f64,
     /// The estimate as it was made, which noise can put outside `[0, 1]`. Average this one, since
-    /// clipping biases a mean. None in a journal that an earlier version saved.
-    pub unclipped_estimate: Option<f64>,
+    /// clipping biases a mean.
+    pub unclipped_estimate: f64,
 }
 
 impl WorkerEstimate {
@@ -38,7 +38,7 @@ impl WorkerEstimate {
             bonus,
             samples,
             estimate: estimate.clamp(0.0, 1.0),
-            unclipped_estimate: Some(estimate),
+            unclipped_estimate: estimate,
         }
     }
 }

@@ -167,11 +167,7 @@ impl Policy for Adaptive {
         Effort::high_if(worthwhile)
     }
 
-    fn handles_many_labels(&self) -> bool {
-        true
-    }
-
-    fn report_category(&mut self, _: &Task, signal: Category, _: &mut Coins) -> Category {
+    fn report(&mut self, _: &Task, signal: Category, _: &mut Coins) -> Category {
         let map = self.plan.map;
         if self.uses_signal(map) {
             signal.rotated(map as u8, self.labels as u8)

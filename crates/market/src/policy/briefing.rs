@@ -26,8 +26,7 @@ pub struct Briefing {
     pub penalised: bool,
     /// The name of the payment rule.
     pub rule: String,
-    /// The name of the scheme that turns scores into pay. A program is sent it unless it is `linear`.
-    #[serde(skip_serializing_if = "is_linear")]
+    /// The name of the scheme that turns scores into pay.
     pub scheme: String,
     /// The name of each label, in their order.
     pub labels: Vec<String>,
@@ -37,10 +36,6 @@ pub struct Briefing {
     pub confusion_high: Vec<Vec<f64>>,
     /// The same under low effort.
     pub confusion_low: Vec<Vec<f64>>,
-}
-
-fn is_linear(scheme: &str) -> bool {
-    scheme == Scheme::LINEAR.name
 }
 
 fn rows(confusion: &Confusion) -> Vec<Vec<f64>> {

@@ -32,7 +32,7 @@ pub use reasoning::Reasoning;
 pub use responsive::best_responder;
 pub use ring::{Holding, Ring, RingRound, RingSpec};
 
-use crate::game::{Category, Coins, Effort, Label, Offer, Rules, Task};
+use crate::game::{Category, Coins, Effort, Offer, Rules, Task};
 use crate::key::{ChoiceKind, Factory, Keys};
 use crate::theory::{AnalyticPolicy, Conduct};
 
@@ -99,23 +99,8 @@ pub trait Policy: Send + 'static {
     fn effort(&mut self, offer: &Offer, task: &Task, coins: &mut Coins) -> Effort;
 
     /// What to report, having seen `signal`. The default is the signal itself.
-    fn report(&mut self, task: &Task, signal: Label, coins: &mut Coins) -> Label {
+    fn report(&mut self, task: &Task, signal: Category, coins: &mut Coins) -> Category {
         signal
-    }
-
-    /// Whether it can play with more than two labels. If so it must report through
-    /// [`report_category`](Self::report_category) or [`reports`](Self::reports), or else be
-    /// truthful. If not, such a scenario is refused.
-    fn handles_many_labels(&self) -> bool {
-        false
-    }
-
-    /// [`report`](Self::report), for any number of labels.
-    fn report_category(&mut self, task: &Task, signal: Category, coins: &mut Coins) -> Category {
-        match signal.index() {
-            index @ (0 | 1) => self.report(task, Label::from(index == 1), coins).into(),
-            _ => signal,
-        }
     }
 
     /// Chooses the effort on all of a round's tasks at once. The default asks
@@ -131,10 +116,9 @@ pub trait Policy: Send + 'static {
     }
 
     /// Turns all of a round's signals, in `labels`, into reports at once, as a strategy that spans
-    /// tasks must. The default asks [`report_category`](Self::report_category).
+    /// tasks must. The default asks [`report`](Self::report).
     fn reports(&mut self, tasks: &[Task], labels: &mut [Category], coins: &mut Coins) {
-        zip(tasks, labels)
-            .for_each(|(task, label)| *label = self.report_category(task, *label, coins));
+        zip(tasks, labels).for_each(|(task, label)| *label = self.report(task, *label, coins));
     }
 
     /// The payment for each of the last round's tasks, in their order, base pay included.

@@ -119,14 +119,8 @@ impl Registry {
         P: Policy,
     {
         let own_name = name.to_owned();
-        let make = move |keys: K, rules: &Rules| {
+        let make = move |keys: K, _: &Rules| {
             let make = configure(keys)?;
-            if rules.labels() > 2 && !make().handles_many_labels() {
-                return Err(format!(
-                    "it plays two labels, and there are {}; implement `handles_many_labels`",
-                    rules.labels()
-                ));
-            }
             let own_name = Some(own_name.clone());
             Ok(PolicySpec::Live { make: Arc::new(move || Box::new(make())), own_name })
         };

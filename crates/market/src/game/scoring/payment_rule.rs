@@ -214,7 +214,3 @@ impl fmt::Debug for RuleSpec {
         formatter.write_str(&self.name)
     }
 }
-
-// A shared rule is only ever read, and `Campaign`, which holds one, is released as unwind-safe.
-impl std::panic::UnwindSafe for RuleSpec {}
-impl std::panic::RefUnwindSafe for RuleSpec {}

@@ -1,7 +1,6 @@
 //! What a pay scheme is: a way to turn scores into pay. The built-in ones are in `crate::scheme`.
 
 use std::fmt::Debug;
-use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use crate::game::{Coins, ScoreDistribution};
@@ -16,7 +15,7 @@ pub struct Scheme {
 }
 
 /// A scheme that pays when a period of some rounds ends.
-pub trait PeriodScheme: Debug + Send + Sync + RefUnwindSafe {
+pub trait PeriodScheme: Debug + Send + Sync {
     /// The length of a period.
     fn rounds(&self) -> u64;
 

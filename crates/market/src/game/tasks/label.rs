@@ -1,57 +1,10 @@
 //! What a worker reports, and how hard it looks.
 
-use std::ops::Not;
-
 use serde::{Deserialize, Serialize};
 
-/// An answer to a yes/no task, written +1 or -1 in files.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(into = "i8", try_from = "i8")]
-pub enum Label {
-    /// -1.
-    No,
-    /// +1.
-    Yes,
-}
-
-impl From<bool> for Label {
-    fn from(yes: bool) -> Self {
-        if yes { Self::Yes } else { Self::No }
-    }
-}
-
-impl From<Label> for i8 {
-    fn from(label: Label) -> Self {
-        match label {
-            Label::No => -1,
-            Label::Yes => 1,
-        }
-    }
-}
-
-impl TryFrom<i8> for Label {
-    type Error = String;
-
-    fn try_from(sign: i8) -> Result<Self, String> {
-        match sign {
-            -1 => Ok(Self::No),
-            1 => Ok(Self::Yes),
-            other => Err(format!("a label is 1 or -1, not {other}")),
-        }
-    }
-}
-
-impl Not for Label {
-    type Output = Self;
-
-    fn not(self) -> Self {
-        Self::from(self == Self::No)
-    }
-}
-
-/// One of any number of labels, by its position in `tasks.labels`, counted from 0.
+/// A label, by its position in `tasks.labels`, counted from 0.
 ///
-/// With two labels, position 0 is [`Label::No`] and position 1 is [`Label::Yes`].
+/// Files write two labels that have no names as -1 and 1, in that order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Category(pub(crate) u8);
 
@@ -90,12 +43,6 @@ impl Category {
     pub(crate) fn rotated(self, steps: u8, count: u8) -> Self {
         let index = self.0 + steps;
         Self(index.min(index.wrapping_sub(count)))
-    }
-}
-
-impl From<Label> for Category {
-    fn from(label: Label) -> Self {
-        Self(u8::from(label == Label::Yes))
     }
 }
 
