@@ -4,7 +4,7 @@ use peerprice::{Category, Screen, Suspect, Vote};
 use pyo3::prelude::*;
 
 use crate::errors::wrong_answer;
-use crate::registry::Factory;
+use crate::factory::Factory;
 
 /// The reports of one group in one round, task by task.
 #[pyclass(frozen, get_all, module = "peerprice")]

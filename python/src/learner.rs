@@ -6,8 +6,8 @@ use peerprice::{Category, Coins, Learner};
 use pyo3::prelude::*;
 
 use crate::errors::{InputError, brief, wrong_answer};
+use crate::factory::Factory;
 use crate::policy::seed;
-use crate::registry::Factory;
 
 const BONUSES: &str = "a bonus, or a pair with one for each group";
 

@@ -4,6 +4,7 @@
 mod commands;
 mod defence;
 mod errors;
+mod factory;
 mod learner;
 mod options;
 mod policy;

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyString};
 
 use crate::errors::{InputError, wrong_answer};
-use crate::registry::Factory;
+use crate::factory::Factory;
 
 /// What a worker is told about a round.
 #[pyclass(frozen, get_all, module = "peerprice")]

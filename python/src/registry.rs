@@ -7,20 +7,13 @@ use pyo3::prelude::*;
 use toml::Table;
 
 use crate::defence::PythonDefence;
+use crate::factory::Factory;
 use crate::learner::PythonLearner;
 use crate::options::Options;
 use crate::policy::PythonPolicy;
 use crate::ring::PythonRing;
 use crate::rule::PythonRule;
 use crate::session::Session;
-
-/// A class and the keys that a scenario gives it.
-#[derive(Clone)]
-pub struct Factory {
-    pub session: Arc<Session>,
-    /// A function that returns a new instance, inside an adapter of `peerprice._adapters`.
-    pub make: Arc<Py<PyAny>>,
-}
 
 /// Takes `policies`, `rings`, `learners`, `votes`, `screens` and `rules`, whose values are
 /// `peerprice._adapters.Registered`.

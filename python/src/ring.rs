@@ -7,8 +7,8 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
 use crate::errors::{WrongAnswer, brief, wrong_answer};
+use crate::factory::Factory;
 use crate::policy::{Offer, Task, as_effort, as_json, as_label, seed};
-use crate::registry::Factory;
 
 /// One task in the hands of one member of a ring.
 #[pyclass(module = "peerprice")]

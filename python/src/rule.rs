@@ -6,7 +6,7 @@ use peerprice::{Answer, Category, Needs, PaymentRule, PeerStatistics, Round};
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes, PyDict};
 
-use crate::registry::Factory;
+use crate::factory::Factory;
 use crate::session::Session;
 
 /// A `peerprice.Needs`.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use market::actor::World;
-use market::game::{Category, Effort, Reporting, Rules, Strategy, Terms};
+use market::game::{Category, Effort, Reporting, RoundTerms, Rules, Strategy};
 use market::theory::{Equilibrium, LoneGain, Market, Optimum, effort_rate, first_best};
 use market::{Error, Result, Scenario};
 use serde::Serialize;
@@ -210,7 +210,7 @@ impl Solution {
 
         let outcome = optimum.map(|_| market.outcome(bonus));
         let gains = knows_pay.then(|| market.lone_gains(bonus));
-        let strategies = market.strategies(Terms::exploit(bonus));
+        let strategies = market.strategies(RoundTerms::exploit(bonus));
         for (cohort, roles) in solution.cohorts.iter_mut().zip(cohort_roles) {
             // Those who are present hold the first roles, and an empty cohort stands for a newcomer.
             let roles = roles.start..roles.start + roles.len().min(cohort.count.max(1));

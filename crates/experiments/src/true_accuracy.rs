@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use market::actor::World;
-use market::game::{Strategy, Terms};
+use market::game::{RoundTerms, Strategy};
 use market::theory::WorkerClass;
 
 /// The accuracy that each worker really has when a bonus is posted to exploit.
@@ -28,7 +28,7 @@ impl<'a> TrueAccuracies<'a> {
         let strategies = self
             .strategies
             .entry(bonus.to_bits())
-            .or_insert_with(|| market.strategies(Terms::exploit(bonus)));
+            .or_insert_with(|| market.strategies(RoundTerms::exploit(bonus)));
         let class = WorkerClass::at_rank(
             1,
             strategies[index].as_ref()?,

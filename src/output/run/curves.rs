@@ -4,7 +4,7 @@ use std::iter::zip;
 
 use experiments::{BeliefSummary, RunSummary};
 use market::actor::World;
-use market::game::Terms;
+use market::game::RoundTerms;
 use market::text::grouped;
 use market::theory::Outcome;
 
@@ -111,7 +111,7 @@ impl<'a> Curves<'a> {
         let counts = &turnover.stages[turnover.stages.len() - 1].counts;
         let mut lines = vec![Vec::new(); cohort_roles.len()];
         for bonus in bonuses(self.last_stage) {
-            let strategies = market.strategies(Terms::exploit(bonus));
+            let strategies = market.strategies(RoundTerms::exploit(bonus));
             for (line, (roles, &count)) in zip(&mut lines, zip(cohort_roles, counts)) {
                 // Those who are present hold the first roles.
                 let present = &strategies[roles.clone()][..roles.len().min(count.max(1))];

@@ -1,6 +1,6 @@
 //! Scores real answers by one of the simulator's payment rules.
 
-use market::game::{Agreement, ReportCounts, RuleSpec};
+use market::game::{AgreementRule, ReportCounts, RuleSpec};
 use market::key::MAX_LABELS;
 use market::text::{shorten, suggest};
 use market::{Draft, Error, Registry, Result};
@@ -66,7 +66,7 @@ impl ScoringRule {
     }
 
     fn is_dg13(&self) -> bool {
-        self.spec.agreement == Some(Agreement::Penalised)
+        self.spec.agreement == Some(AgreementRule::Penalised)
     }
 
     /// What must be added to every score so that none is negative.

@@ -125,7 +125,7 @@ impl CheatSearch<'_> {
     /// search is then made again at the bonus that she should end at.
     fn arenas(&self) -> Result<Vec<Scenario>> {
         let mut scenarios = vec![self.scenario.clone()];
-        if self.scenario.world().learner_factory.declaration.exploration.is_some() {
+        if self.scenario.world().learner_spec.declaration.exploration.is_some() {
             let middling = self.scenario.world().rules().max_bonus / 4.0;
             let bonus =
                 self.scenario.world().market.optimum().map_or(middling, |optimum| optimum.bonus);

@@ -3,7 +3,7 @@
 use market::Scenario;
 use market::game::{Category, Coins, Effort, Phase};
 use market::policy::{
-    Condition, EffortChoice, IfThenRule, Information, Quantity, Report, RuleList, Source,
+    Condition, EffortChoice, IfThenRule, Information, Quantity, ReportChoice, RuleList, Source,
 };
 
 /// Of more labels than this, only the first few are named in rules.
@@ -13,7 +13,7 @@ const DIVISORS: [u32; 6] = [2, 3, 4, 5, 7, 10];
 pub(super) struct Space {
     pub conditions: Vec<Condition>,
     pub efforts: Vec<EffortChoice>,
-    pub reports: Vec<Report>,
+    pub reports: Vec<ReportChoice>,
     pub labels: usize,
     shared_signal: f64,
 }
@@ -82,13 +82,14 @@ impl Space {
             Source::RoundsLeft,
         ];
         let mut reports =
-            Vec::from_iter(named().chain(plain).map(|source| Report { source, shift: 0 }));
+            Vec::from_iter(named().chain(plain).map(|source| ReportChoice { source, shift: 0 }));
         reports.extend(
             (1..labels.min(MAX_LABELS_NAMED) as u8)
-                .map(|shift| Report { source: Source::Signal, shift }),
+                .map(|shift| ReportChoice { source: Source::Signal, shift }),
         );
         reports.extend(
-            [Source::LastReport, Source::SharedSignal].map(|source| Report { source, shift: 1 }),
+            [Source::LastReport, Source::SharedSignal]
+                .map(|source| ReportChoice { source, shift: 1 }),
         );
         reports.retain(|report| is_known(report.source.information()));
 

@@ -3,7 +3,7 @@
 use std::iter::zip;
 use std::sync::Arc;
 
-use market::game::{Category, Strategy, Terms};
+use market::game::{Category, RoundTerms, Strategy};
 use market::policy::PolicySpec;
 use market::theory::{AnalyticPolicy, Market, Situation};
 use market::{Result, Scenario};
@@ -22,7 +22,7 @@ pub(super) struct Relabeller<'a> {
 impl<'a> Relabeller<'a> {
     pub fn new(scenario: &'a Scenario, bonus: f64) -> Self {
         let market = &scenario.world().market;
-        let strategies = zip(market.strategies(Terms::exploit(bonus)), market.roles());
+        let strategies = zip(market.strategies(RoundTerms::exploit(bonus)), market.roles());
         let strategies =
             strategies.map(|(strategy, role)| strategy.filter(|_| role.has_closed_form()));
         let strategies = Vec::from_iter(strategies);

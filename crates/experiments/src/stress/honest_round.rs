@@ -9,7 +9,7 @@ use std::sync::Arc;
 use market::actor::{Replication, ReplicationResult};
 use market::game::Strategy;
 use market::policy::PolicySpec;
-use market::theory::{Market, Role};
+use market::theory::{Market, WorkerRole};
 use market::{Result, Scenario};
 use serde::{Deserialize, Serialize};
 
@@ -114,7 +114,7 @@ impl Sums {
 /// A rule with no closed form has no honest threshold, and only the tasks are counted.
 fn with_honest_crowd(scenario: &Scenario) -> Scenario {
     let market = &scenario.world().market;
-    let policy = |_, role: &Role| {
+    let policy = |_, role: &WorkerRole| {
         Some(PolicySpec::Analytic(if market.rules.payment.has_closed_form {
             role.honest_policy()
         } else {

@@ -4,7 +4,7 @@ use std::ops::RangeFrom;
 
 use market::Result;
 use market::estimate::ALPHA;
-use market::game::Terms;
+use market::game::RoundTerms;
 use market::policy::PolicySpec;
 use market::scenario::brief;
 
@@ -159,7 +159,7 @@ impl StressPlan<'_> {
             None => [0.0, 0.125, 0.25, 0.5, 1.0].map(|share| share * market.rules.max_bonus).into(),
         };
         let looks = |bonus| {
-            let strategy = market.strategies(Terms::exploit(bonus)).pop().flatten();
+            let strategy = market.strategies(RoundTerms::exploit(bonus)).pop().flatten();
             strategy.is_some_and(|strategy| strategy.cues.shared_signal.is_some())
         };
         !market.signals().is_empty() && bonuses.into_iter().any(looks)

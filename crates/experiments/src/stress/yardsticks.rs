@@ -96,7 +96,7 @@ impl Trials<'_> {
         let anyone_learns =
             world.all_roles().any(|(role, _)| role.count > 0 && role.policy.is_none());
         let is_priced_by_others = world.campaign.cross_validation
-            && world.learner_factory.declaration.cross_validates
+            && world.learner_spec.declaration.cross_validates
             && deviators.are_in_one_group();
         anyone_learns
             || world.defences.screen.is_some()

@@ -7,7 +7,7 @@ use market::actor::{Checkpoint, Event, Replication, RoundEvent};
 use market::defence::Dismissal;
 use market::policy::best_responder;
 use market::text::shorten;
-use market::theory::Role;
+use market::theory::WorkerRole;
 use serde::Serialize;
 
 use super::account::Tally;
@@ -160,7 +160,7 @@ impl TracePlan<'_> {
             return Some("its closed form needs linear pay and a crowd without rings".into());
         }
         let own = world.role_of(worker);
-        let is_unknown = |(index, role): (usize, &Role)| {
+        let is_unknown = |(index, role): (usize, &WorkerRole)| {
             role.count > usize::from(index == own) && !role.has_closed_form()
         };
         let role = world

@@ -4,7 +4,7 @@ use super::Replication;
 use super::event::{Event, LearningFields, RingFields, TaskEvent};
 use super::message::RoundNote;
 use super::worker_channels::WorkerChannels;
-use crate::game::{Category, Effort, LabelName, Submission, Terms};
+use crate::game::{Category, Effort, LabelName, RoundTerms, Submission};
 use crate::mechanism::GroupMechanism;
 use crate::nature::{Attempt, Deal};
 use crate::policy::{Holding, PolicySpec};
@@ -18,7 +18,7 @@ pub(super) struct SettledRound<'a> {
     pub group: usize,
     pub stage: usize,
     pub round: u64,
-    pub terms: Terms,
+    pub terms: RoundTerms,
     pub submission: Submission<'a>,
     pub deal: &'a Deal,
     pub mechanism: &'a GroupMechanism,

@@ -8,7 +8,7 @@ use thin_vec::ThinVec;
 use super::offers::SolvedOffer;
 use super::worker::PolicyInstance;
 use crate::Error;
-use crate::game::Terms;
+use crate::game::RoundTerms;
 use crate::learner::{Observation, Posting};
 use crate::nature::{Attempt, LabelBuffer};
 use crate::policy::{Holding, Reasoning};
@@ -25,14 +25,14 @@ pub(super) struct PostingRun {
 }
 
 /// A block as one group plays it.
-pub(super) type Schedule = Arc<[RoundBatch]>;
+pub(super) type GroupBlock = Arc<[RoundBatch]>;
 
 /// Consecutive rounds in which the same workers meet the same terms.
 #[derive(Clone, Debug)]
 pub(super) struct RoundBatch {
     pub first_round: u64,
     pub rounds: usize,
-    pub terms: Terms,
+    pub terms: RoundTerms,
     pub solved: Arc<SolvedOffer>,
     /// The two members at work in a pair round; otherwise everyone is.
     pub pair: Option<[u32; 2]>,
@@ -46,7 +46,7 @@ impl RoundBatch {
 }
 
 /// From a worker to its program's actor.
-pub(super) struct Request {
+pub(super) struct ProgramRequest {
     pub line: String,
     pub wants_answer: bool,
     pub reply: tokio::sync::oneshot::Sender<Result<String, String>>,
@@ -62,7 +62,7 @@ pub(super) struct WorkerMessage {
     pub member: usize,
     /// From the worker: where its next message is to go.
     pub inbox: Option<Inbox>,
-    pub schedule: Option<Schedule>,
+    pub schedule: Option<GroupBlock>,
     /// The batches of the schedule that the worker is to play now, in their order.
     pub attends: Vec<Attendance>,
     pub buffer: LabelBuffer,
@@ -108,7 +108,7 @@ pub(super) struct RoundNote {
 
 /// The batches of a message that its worker attends.
 pub(super) fn attended<'a>(
-    schedule: &'a Option<Schedule>,
+    schedule: &'a Option<GroupBlock>,
     attends: &'a [Attendance],
 ) -> impl Iterator<Item = &'a RoundBatch> {
     let schedule = schedule.as_deref().unwrap_or_default();

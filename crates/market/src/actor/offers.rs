@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::World;
-use crate::game::{CompiledStrategy, Phase, Terms};
+use crate::game::{CompiledStrategy, Phase, RoundTerms};
 
 /// A learner that posts ever new bonuses must not fill the memory with them.
 pub(super) const MAX_CACHED_OFFERS: usize = 4096;
@@ -34,7 +34,7 @@ impl Clone for OfferCache {
 }
 
 impl World {
-    pub(super) fn solve(&self, terms: Terms) -> Arc<SolvedOffer> {
+    pub(super) fn solve(&self, terms: RoundTerms) -> Arc<SolvedOffer> {
         let explores = terms.phase == Phase::Explore;
         let key = (explores, terms.bonus.to_bits(), terms.stake(self.rules()).to_bits());
         let cache = || self.offers.0.lock().unwrap_or_else(PoisonError::into_inner);
@@ -46,7 +46,7 @@ impl World {
                 .map_or(0.0, |optimum| optimum.utility - self.market.outcome_under(terms).utility)
         };
         // The optimum is found by search, so a bonus may beat it by a rounding error.
-        let regret = shortfall(Terms::exploit(terms.bonus)).max(0.0);
+        let regret = shortfall(RoundTerms::exploit(terms.bonus)).max(0.0);
         let strategies = self.market.strategies(terms).into_iter().zip(self.market.roles());
         let solved = Arc::new(SolvedOffer {
             strategies: strategies

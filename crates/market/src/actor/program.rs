@@ -14,8 +14,8 @@ use tokio::time::{sleep, timeout};
 use tokio_stream::StreamExt;
 use tokio_util::codec::{FramedRead, LinesCodec, LinesCodecError};
 
-use super::message::Request;
-use super::protocol::{Message, VERSION};
+use super::message::ProgramRequest;
+use super::protocol::{ProtocolMessage, VERSION};
 use super::{Replication, RolePolicy};
 use crate::game::{Purpose, StreamOwner};
 use crate::policy::External;
@@ -33,7 +33,7 @@ const FOLDER_TIP: &str = "; its files are sought in the scenario's folder, or in
 pub(super) struct Program {
     replication: Arc<Replication>,
     /// From the workers, one at a time. It closes when the last of them has ended.
-    requests: mpsc::Receiver<Request>,
+    requests: mpsc::Receiver<ProgramRequest>,
     process: Process,
     input: ChildStdin,
     answers: FramedRead<ChildStdout, LinesCodec>,
@@ -49,7 +49,7 @@ impl Program {
         replication: &Arc<Replication>,
         part: &RolePolicy,
         group: usize,
-    ) -> Result<(Self, mpsc::Sender<Request>)> {
+    ) -> Result<(Self, mpsc::Sender<ProgramRequest>)> {
         let cohort = &part.cohort;
         let mut process =
             Process::spawn(&external.command, &replication.world.folder).map_err(|error| {
@@ -84,7 +84,7 @@ impl Program {
                 errors: Some(BufReader::new(errors)),
                 partial_line: Vec::new(),
             },
-            greeting: Message::Start { protocol: VERSION, seed, cohort, group }.to_line(),
+            greeting: ProtocolMessage::Start { protocol: VERSION, seed, cohort, group }.to_line(),
             has_answered: false,
         };
         Ok((program, line))
@@ -137,7 +137,7 @@ impl Program {
         let Self { mut input, mut answers, mut process, mut watchdog, greeting, .. } = self;
         let farewell = async {
             // A program may leave as soon as it has given its last answer.
-            let _ = input.write_all((greeting + &Message::End.to_line()).as_bytes()).await;
+            let _ = input.write_all((greeting + &ProtocolMessage::End.to_line()).as_bytes()).await;
             drop(input);
             tokio::select! {
                 biased;

@@ -11,7 +11,7 @@ pub(super) const VERSION: u32 = 1;
 
 #[derive(Serialize)]
 #[serde(tag = "type", rename_all = "lowercase")]
-pub(super) enum Message<'a> {
+pub(super) enum ProtocolMessage<'a> {
     Start {
         protocol: u32,
         seed: u32,
@@ -38,7 +38,7 @@ pub(super) enum Message<'a> {
     End,
 }
 
-impl Message<'_> {
+impl ProtocolMessage<'_> {
     pub fn to_line(&self) -> String {
         serde_json::to_string(self).expect("messages have only string keys") + "\n"
     }
@@ -52,13 +52,13 @@ pub(super) fn spoken_labels(labels: &LabelSet) -> LabelSet {
 /// Whose answer is awaited, and to how many tasks. An answer repeats the worker and the round, so
 /// a program that has fallen out of step cannot go unnoticed.
 #[derive(Clone, Copy)]
-pub(super) struct Question {
+pub(super) struct AwaitedAnswer {
     pub worker: u32,
     pub round: u64,
     pub tasks: usize,
 }
 
-impl Question {
+impl AwaitedAnswer {
     pub fn read_efforts(self, line: &str) -> Result<Vec<Effort>, String> {
         let effort = |value: &Value| {
             [Effort::High, Effort::Low].into_iter().find(|effort| value == effort.name())
@@ -113,7 +113,7 @@ impl Question {
 /// The way in for `fuzz/`.
 #[cfg(fuzzing)]
 pub fn fuzz_answer(line: &str) {
-    let question = Question { worker: 7, round: 3, tasks: 2 };
+    let question = AwaitedAnswer { worker: 7, round: 3, tasks: 2 };
     let _ = (question.read_efforts(line), question.read_reports(line, &LabelSet::unnamed(2)));
 }
 
@@ -122,7 +122,7 @@ mod tests {
     use super::*;
 
     fn reports(line: &str) -> Result<Vec<Category>, String> {
-        Question { worker: 7, round: 3, tasks: 2 }.read_reports(line, &LabelSet::unnamed(2))
+        AwaitedAnswer { worker: 7, round: 3, tasks: 2 }.read_reports(line, &LabelSet::unnamed(2))
     }
 
     #[test]

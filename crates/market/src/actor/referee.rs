@@ -9,7 +9,7 @@ use tokio::sync::mpsc;
 use super::event::Event;
 use super::explain::{SettledRound, UnpaidEvent};
 use super::ledger::Ledger;
-use super::message::{Block, PostingRun, RoundBatch, Schedule};
+use super::message::{Block, GroupBlock, PostingRun, RoundBatch};
 use super::pay_tally::PayTally;
 use super::rings::RingDirectory;
 use super::worker_channels::{Exchange, WorkerChannels};
@@ -184,7 +184,7 @@ impl Referee {
         rule_failure(self.replication.world.rules(), self.replication.number, self.round, cause)
     }
 
-    fn schedule(&mut self, block: &[PostingRun], round_by_round: bool) -> Schedule {
+    fn schedule(&mut self, block: &[PostingRun], round_by_round: bool) -> GroupBlock {
         let mut batches = Vec::with_capacity(block.len());
         for run in block {
             let (terms, observation) = (run.posting.terms(self.group), run.posting.observation);

@@ -2,14 +2,14 @@
 
 use tokio::sync::{mpsc, oneshot};
 
-use super::message::Request;
-use super::protocol::{Message, Question, spoken_labels};
+use super::message::ProgramRequest;
+use super::protocol::{AwaitedAnswer, ProtocolMessage, spoken_labels};
 use crate::game::{Category, Effort, LabelSet, Offer, Task};
 use crate::policy::Briefing;
 
 pub(super) struct Remote {
     /// To the program's actor. It closes early only if the program has failed.
-    program: mpsc::Sender<Request>,
+    program: mpsc::Sender<ProgramRequest>,
     worker: u32,
     /// Until it has been sent.
     briefing: Option<Briefing>,
@@ -18,7 +18,11 @@ pub(super) struct Remote {
 }
 
 impl Remote {
-    pub fn new(program: mpsc::Sender<Request>, briefing: Briefing, labels: &LabelSet) -> Self {
+    pub fn new(
+        program: mpsc::Sender<ProgramRequest>,
+        briefing: Briefing,
+        labels: &LabelSet,
+    ) -> Self {
         Self {
             program,
             worker: briefing.worker,
@@ -35,32 +39,40 @@ impl Remote {
 
     pub async fn efforts(&mut self, offer: &Offer, tasks: &[Task]) -> Result<Vec<Effort>, String> {
         if let Some(briefing) = self.briefing.take() {
-            self.send(Message::Worker(&briefing), false).await?;
+            self.send(ProtocolMessage::Worker(&briefing), false).await?;
         }
-        let answer = self.send(Message::Tasks { worker: self.worker, offer, tasks }, true).await?;
-        Question { worker: self.worker, round: offer.round, tasks: tasks.len() }
+        let answer =
+            self.send(ProtocolMessage::Tasks { worker: self.worker, offer, tasks }, true).await?;
+        AwaitedAnswer { worker: self.worker, round: offer.round, tasks: tasks.len() }
             .read_efforts(&answer)
     }
 
     pub async fn reports(&self, round: u64, signals: &[Category]) -> Result<Vec<Category>, String> {
-        let question = Question { worker: self.worker, round, tasks: signals.len() };
+        let question = AwaitedAnswer { worker: self.worker, round, tasks: signals.len() };
         let signals = signals.iter().map(|&signal| self.spoken.name(signal)).collect();
-        let answer =
-            self.send(Message::Signals { worker: self.worker, round, signals }, true).await?;
+        let answer = self
+            .send(ProtocolMessage::Signals { worker: self.worker, round, signals }, true)
+            .await?;
         question
             .read_reports(&answer, &self.spoken)
             .or_else(|_| question.read_reports(&answer, &self.labels))
     }
 
     pub async fn paid(&self, round: u64, payments: &[f64]) -> Result<(), String> {
-        self.send(Message::Paid { worker: self.worker, round, payments }, false).await.map(drop)
+        self.send(ProtocolMessage::Paid { worker: self.worker, round, payments }, false)
+            .await
+            .map(drop)
     }
 
-    async fn send(&self, message: Message<'_>, wants_answer: bool) -> Result<String, String> {
+    async fn send(
+        &self,
+        message: ProtocolMessage<'_>,
+        wants_answer: bool,
+    ) -> Result<String, String> {
         const GONE: &str = "its program has already failed";
         let (reply, answer) = oneshot::channel();
         self.program
-            .send(Request { line: message.to_line(), wants_answer, reply })
+            .send(ProgramRequest { line: message.to_line(), wants_answer, reply })
             .await
             .map_err(|_| GONE)?;
         answer.await.map_err(|_| GONE)?

@@ -66,7 +66,7 @@ impl Replication {
 
     /// What its mechanism is made from.
     pub fn design(&self) -> Design<'_> {
-        let World { campaign, learner_factory: learner, defences, bonuses, turnover, .. } =
+        let World { campaign, learner_spec: learner, defences, bonuses, turnover, .. } =
             &*self.world;
         let (rules, stream_seed) = (self.world.rules(), self.stream_seed());
         Design {

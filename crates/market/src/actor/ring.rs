@@ -46,7 +46,7 @@ pub(super) struct RingFailure {
 
 /// Where one holding is among the members' statements.
 #[derive(Clone, Copy)]
-struct Slot {
+struct HoldingSlot {
     round: u64,
     task_key: u32,
     member: u32,
@@ -65,7 +65,7 @@ pub(super) struct RingActor {
     stage: Option<usize>,
     payments: BTreeMap<u32, Vec<Vec<(Task, f64)>>>,
     /// The holdings under discussion, by round and then task. Empty until the efforts are chosen.
-    slots: Vec<Slot>,
+    slots: Vec<HoldingSlot>,
     /// The round being discussed.
     round: u64,
 }
@@ -224,7 +224,7 @@ impl RingActor {
                     .iter()
                     .take_while(|holding| holding.offer.round == round)
                 {
-                    mentions.push(Slot {
+                    mentions.push(HoldingSlot {
                         round,
                         task_key: holding.task_key,
                         member,
@@ -279,7 +279,7 @@ impl RingActor {
     }
 }
 
-impl Slot {
+impl HoldingSlot {
     #[inline]
     fn of(self, statements: &mut [Statement]) -> &mut Holding {
         &mut statements[self.member as usize].holdings[self.index as usize]

@@ -8,7 +8,7 @@ use tokio::sync::{mpsc, oneshot};
 use tokio::task::JoinHandle;
 use tracing::{Instrument, Span, info_span};
 
-use super::message::{Inbox, Request, WorkerMessage};
+use super::message::{Inbox, ProgramRequest, WorkerMessage};
 use super::program::Program;
 use super::remote::Remote;
 use super::ring_member::RingMember;
@@ -22,7 +22,7 @@ use crate::nature::WorkRecord;
 use crate::policy::{External, PolicySpec};
 
 /// What a referee knows of one of its workers.
-pub(super) struct Member {
+pub(super) struct MemberRecord {
     pub needs: MemberNeeds,
     /// Whether its own policy asks for the shared signal, which its role does not show.
     asks_for_signal: bool,
@@ -64,7 +64,7 @@ pub(super) struct Spawner {
     /// From the workers to their referee.
     outbox: mpsc::Sender<Box<WorkerMessage>>,
     /// To each program, by its cohort and the text of its policy.
-    requests: BTreeMap<[Arc<str>; 2], mpsc::Sender<Request>>,
+    requests: BTreeMap<[Arc<str>; 2], mpsc::Sender<ProgramRequest>>,
     programs: Vec<JoinHandle<Result<()>>>,
 }
 
@@ -89,11 +89,11 @@ impl Spawner {
         &mut self,
         id: u32,
         stage: usize,
-    ) -> Result<(Member, Inbox, JoinHandle<WorkRecord>)> {
+    ) -> Result<(MemberRecord, Inbox, JoinHandle<WorkRecord>)> {
         let span = info_span!("worker", id);
         let events = self.replication.watch.covers(id, self.group);
         let needs = MemberNeeds { events, ..MemberNeeds::default() };
-        let mut member = Member {
+        let mut member = MemberRecord {
             needs,
             asks_for_signal: false,
             last_tasks: 0,
@@ -114,7 +114,7 @@ impl Spawner {
     /// Brings a member up to the next stage, and returns its new policy if it has one.
     pub fn update(
         &mut self,
-        member: &mut Member,
+        member: &mut MemberRecord,
         id: u32,
         stage: usize,
     ) -> Result<Option<PolicyInstance>> {
@@ -141,7 +141,12 @@ impl Spawner {
     }
 
     /// Makes a fresh policy for a member, and notes what the referee must do for it.
-    fn policy(&mut self, member: &mut Member, id: u32, stage: usize) -> Result<PolicyInstance> {
+    fn policy(
+        &mut self,
+        member: &mut MemberRecord,
+        id: u32,
+        stage: usize,
+    ) -> Result<PolicyInstance> {
         let replication = self.replication.clone();
         let (world, first_round) =
             (replication.world.stage(stage), replication.world.turnover.stages[stage].first_round);
@@ -185,7 +190,11 @@ impl Spawner {
     }
 
     /// The channel to a policy's program, which is started for its first worker.
-    fn program(&mut self, external: &External, part: &RolePolicy) -> Result<mpsc::Sender<Request>> {
+    fn program(
+        &mut self,
+        external: &External,
+        part: &RolePolicy,
+    ) -> Result<mpsc::Sender<ProgramRequest>> {
         let slot = match self.requests.entry([part.cohort.clone(), part.text.clone()]) {
             Entry::Occupied(known) => return Ok(known.get().clone()),
             Entry::Vacant(slot) => slot,

@@ -95,7 +95,7 @@ fn runs_registered_code(world: &World) -> bool {
         )
     };
     world.rules().payment.is_own
-        || world.learner_factory.own_name.is_some()
+        || world.learner_spec.own_name.is_some()
         || world.defences.own_code().next().is_some()
         || world.policies().any(is_registered)
 }

@@ -9,9 +9,9 @@ use tokio::sync::mpsc;
 use tokio::task::{JoinHandle, yield_now};
 
 use super::Replication;
-use super::message::{Attendance, Inbox, Schedule, StageChange, WorkerMessage};
+use super::message::{Attendance, GroupBlock, Inbox, StageChange, WorkerMessage};
 use super::rings::RingDirectory;
-use super::spawner::{Member, MemberNeeds, Spawner};
+use super::spawner::{MemberNeeds, MemberRecord, Spawner};
 use super::supervisor::crashed;
 use crate::mechanism::{GroupMechanism, Roster};
 use crate::nature::{LabelMatrix, WorkRecord};
@@ -24,7 +24,7 @@ const MAX_SPARE_MESSAGES: usize = 8 * WAVE;
 
 /// The rounds that go out to the workers at once.
 pub(super) struct Exchange<'a> {
-    pub schedule: &'a Schedule,
+    pub schedule: &'a GroupBlock,
     /// Which of the schedule's batches. `labels` has a table for each of them.
     pub batches: Range<usize>,
     pub roster: &'a Roster,
@@ -33,7 +33,7 @@ pub(super) struct Exchange<'a> {
 
 #[expect(clippy::vec_box, reason = "the boxes are what the channels carry")]
 pub(super) struct WorkerChannels {
-    pub members: Vec<Member>,
+    pub members: Vec<MemberRecord>,
     /// What any of them needs.
     pub needs: MemberNeeds,
     spawner: Spawner,
@@ -141,7 +141,7 @@ impl WorkerChannels {
         waits: impl Fn(usize, MemberNeeds, &GroupMechanism) -> bool,
     ) -> Result<()> {
         for member in 0..self.members.len() {
-            let Member { needs, last_tasks, .. } = self.members[member];
+            let MemberRecord { needs, last_tasks, .. } = self.members[member];
             if waits(member, needs, mechanism) {
                 continue;
             }
@@ -158,7 +158,7 @@ impl WorkerChannels {
                 self.enlisted.push(member as u32);
             }
         }
-        let (schedule, labels) = (&Schedule::default(), &mut LabelMatrix::default());
+        let (schedule, labels) = (&GroupBlock::default(), &mut LabelMatrix::default());
         let roster = mechanism.roster();
         self.send_enlisted(&mut Exchange { schedule, batches: 0..0, roster, labels }).await
     }

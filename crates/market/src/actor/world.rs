@@ -8,9 +8,9 @@ use std::sync::Arc;
 use super::{Host, OfferCache};
 use crate::defence::Defences;
 use crate::game::{Rules, Turnover};
-use crate::learner::{Campaign, LearnerFactory};
+use crate::learner::{Campaign, LearnerSpec};
 use crate::policy::PolicySpec;
-use crate::theory::{Market, Optimum, Role};
+use crate::theory::{Market, Optimum, WorkerRole};
 
 /// What all replications of one scenario share. Actors only ever read it.
 ///
@@ -28,7 +28,7 @@ pub struct World {
     /// Empty if nothing changes, and in the later stages themselves.
     pub later_stages: Vec<World>,
     pub campaign: Campaign,
-    pub learner_factory: LearnerFactory,
+    pub learner_spec: LearnerSpec,
     pub defences: Defences,
     /// How many different bonuses the learner may post, or a guess for a user's.
     pub bonuses: usize,
@@ -111,7 +111,7 @@ impl World {
     }
 
     /// Every role of every stage, with its policy.
-    pub fn all_roles(&self) -> impl Iterator<Item = (&Role, &RolePolicy)> + Clone {
+    pub fn all_roles(&self) -> impl Iterator<Item = (&WorkerRole, &RolePolicy)> + Clone {
         self.stages().flat_map(|stage| stage.market.roles().iter().zip(&stage.parts))
     }
 
@@ -153,7 +153,7 @@ impl World {
     }
 
     /// The first role of a cohort, which has the same kind of policy as any others.
-    pub fn first_role(&self, cohort: usize) -> &Role {
+    pub fn first_role(&self, cohort: usize) -> &WorkerRole {
         &self.market.roles()[self.cohort_roles[cohort].start]
     }
 
@@ -205,7 +205,7 @@ impl World {
             .filter(|rule| rule.is_own)
             .map(|rule| rule.name.to_string());
         policies
-            .chain(self.learner_factory.own_name.clone())
+            .chain(self.learner_spec.own_name.clone())
             .chain(rule)
             .chain(self.defences.own_code())
             .collect()

@@ -10,7 +10,7 @@ use std::iter::zip;
 use libm::log;
 
 use super::Suspect;
-use super::stretch::{Agreement, WorkerAgreement};
+use super::stretch::{GroupAgreement, WorkerAgreement};
 use crate::game::Ballots;
 
 /// Two who copy disagree at most this share as often as predicted.
@@ -27,13 +27,13 @@ const PARTNER_SHARE: f64 = 0.5;
 pub(super) struct CopyingTest {
     evidence: f64,
     /// By [`pair_index`].
-    pairs: Vec<Pair>,
+    pairs: Vec<PairRecord>,
     /// By place.
-    standings: Vec<Standing>,
+    relative_agreements: Vec<RelativeAgreement>,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Pair {
+struct PairRecord {
     /// The tasks that the two shared since the last review, and those on which they agreed.
     tasks: u32,
     matches: u32,
@@ -43,14 +43,14 @@ struct Pair {
 
 /// A regression of a worker's excess agreement on its group's, in which old reviews fade.
 #[derive(Clone, Copy, Default)]
-struct Standing {
+struct RelativeAgreement {
     products: f64,
     squares: f64,
     noise: f64,
 }
 
-impl Standing {
-    fn add(&mut self, own: &WorkerAgreement, group: &Agreement) {
+impl RelativeAgreement {
+    fn add(&mut self, own: &WorkerAgreement, group: &GroupAgreement) {
         let weight = own.reports * group.excess.max(0.0);
         self.products = KEPT_PER_REVIEW * self.products + weight * own.excess;
         self.squares = KEPT_PER_REVIEW * self.squares + weight * group.excess;
@@ -72,17 +72,18 @@ fn pair_index(one: u32, other: u32) -> usize {
 
 impl CopyingTest {
     pub fn new(evidence: f64) -> Self {
-        Self { evidence, pairs: Vec::new(), standings: Vec::new() }
+        Self { evidence, pairs: Vec::new(), relative_agreements: Vec::new() }
     }
 
     /// Each worker is tested with all the others, so a larger group needs more evidence.
     fn threshold(&self) -> f64 {
-        self.evidence + log(self.standings.len() as f64)
+        self.evidence + log(self.relative_agreements.len() as f64)
     }
 
     pub fn add(&mut self, round: &Ballots) {
-        self.standings.resize(round.members(), Standing::default());
-        self.pairs.resize(round.members() * round.members().saturating_sub(1) / 2, Pair::default());
+        self.relative_agreements.resize(round.members(), RelativeAgreement::default());
+        self.pairs
+            .resize(round.members() * round.members().saturating_sub(1) / 2, PairRecord::default());
         round.for_each_task(
             #[inline(always)]
             |_, ballots| {
@@ -97,14 +98,15 @@ impl CopyingTest {
         );
     }
 
-    pub fn review(&mut self, agreement: &Agreement) -> Vec<Suspect> {
+    pub fn review(&mut self, agreement: &GroupAgreement) -> Vec<Suspect> {
         let present = Vec::from_iter(
             (0..).zip(&agreement.workers).filter_map(|(worker, own)| Some((worker, own.as_ref()?))),
         );
-        present
-            .iter()
-            .for_each(|&(worker, own)| self.standings[worker as usize].add(own, agreement));
-        let bounds = Vec::from_iter(self.standings.iter().map(Standing::upper_bound));
+        present.iter().for_each(|&(worker, own)| {
+            self.relative_agreements[worker as usize].add(own, agreement)
+        });
+        let bounds =
+            Vec::from_iter(self.relative_agreements.iter().map(RelativeAgreement::upper_bound));
         let (threshold, mut ring) = (self.threshold(), BTreeSet::new());
         for (index, &(one, own)) in present.iter().enumerate() {
             for &(other, theirs) in &present[..index] {
@@ -137,7 +139,8 @@ impl CopyingTest {
     }
 
     fn evidence_with_others(&self, worker: u32) -> impl Iterator<Item = (u32, f64)> {
-        let others = (0..self.standings.len() as u32).filter(move |&other| other != worker);
+        let others =
+            (0..self.relative_agreements.len() as u32).filter(move |&other| other != worker);
         others.filter_map(move |other| {
             Some((other, self.pairs.get(pair_index(worker, other))?.evidence.into()))
         })
@@ -156,9 +159,9 @@ impl CopyingTest {
     }
 }
 
-/// The excess agreement of two workers who err independently, from their standings. It is infinite
+/// The excess agreement of two workers who err independently, from their relative_agreements. It is infinite
 /// if the rest of the group says too little to tell.
-fn predicted_excess(one: f64, other: f64, group: &Agreement) -> f64 {
+fn predicted_excess(one: f64, other: f64, group: &GroupAgreement) -> f64 {
     // With qualities q, a worker's agreement with the rest is q S, and the rest's among themselves S².
     let size = group.present as f64;
     let among_the_rest = size - 2.0 * (one + other);
@@ -169,7 +172,7 @@ fn predicted_excess(one: f64, other: f64, group: &Agreement) -> f64 {
     }
 }
 
-impl Pair {
+impl PairRecord {
     /// Turns the counts into evidence, given how often the two should disagree.
     fn weigh(&mut self, disagreement: f64) {
         let [tasks, matches] =

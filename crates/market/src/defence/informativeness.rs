@@ -4,7 +4,7 @@
 //! The standard is relative, so nobody is dropped for working little at a bonus where all do.
 
 use super::Suspect;
-use super::stretch::Agreement;
+use super::stretch::GroupAgreement;
 
 /// The least informative worker who is to be kept has this share of its group's excess agreement. The
 /// evidence grows only against a worker who has under half of that.
@@ -24,7 +24,7 @@ impl InformativenessTest {
         Self { threshold, evidence: Vec::new() }
     }
 
-    pub fn review(&mut self, agreement: &Agreement) -> Vec<Suspect> {
+    pub fn review(&mut self, agreement: &GroupAgreement) -> Vec<Suspect> {
         self.evidence.resize(agreement.workers.len(), [0.0; 2]);
         let (kept, mut suspects) = (KEPT_SHARE * agreement.excess.max(0.0), Vec::new());
         for (worker, own) in (0..).zip(&agreement.workers) {

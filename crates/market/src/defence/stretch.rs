@@ -10,20 +10,20 @@ const MIN_REPORTS: u64 = 250;
 #[derive(Default)]
 pub(super) struct Stretch {
     labels: usize,
-    workers: Vec<Counts>,
+    workers: Vec<AgreementSums>,
     /// By worker, then label.
     reports: Vec<u32>,
 }
 
 /// Sums over a worker's reports, of the share of a task's other reports that agreed with it.
 #[derive(Clone, Copy, Default)]
-struct Counts {
+struct AgreementSums {
     agreement: f32,
     squares: f32,
 }
 
 /// A stretch of rounds, summed up.
-pub struct Agreement {
+pub struct GroupAgreement {
     /// By place; none for a worker with no report.
     pub workers: Vec<Option<WorkerAgreement>>,
     /// The group's excess agreement, and the variance of one report's agreement.
@@ -45,7 +45,7 @@ pub(super) struct WorkerAgreement {
 impl Stretch {
     pub fn add(&mut self, round: &Ballots) {
         self.labels = round.labels();
-        self.workers.resize(round.members(), Counts::default());
+        self.workers.resize(round.members(), AgreementSums::default());
         self.reports.resize(round.members() * self.labels, 0);
         round.for_each_task(
             #[inline(always)]
@@ -77,13 +77,13 @@ impl Stretch {
         present > 1 && reports >= MIN_REPORTS * present
     }
 
-    pub fn summarise(self) -> Agreement {
+    pub fn summarise(self) -> GroupAgreement {
         let mut totals = vec![0.0; self.labels];
         for own in self.reports.chunks_exact(self.labels) {
             zip(&mut totals, own).for_each(|(total, &count)| *total += f64::from(count));
         }
         let all: f64 = totals.iter().sum();
-        let summarise = |(counts, own): (&Counts, &[u32])| {
+        let summarise = |(counts, own): (&AgreementSums, &[u32])| {
             let reports =
                 Some(f64::from(own.iter().sum::<u32>())).filter(|&reports| reports > 0.0)?;
             let shares = Vec::from_iter(own.iter().map(|&count| f64::from(count) / reports));
@@ -104,7 +104,7 @@ impl Stretch {
         let mean = |part: fn(&WorkerAgreement) -> f64| {
             workers.iter().flatten().map(|own| own.reports * part(own)).sum::<f64>() / all
         };
-        Agreement {
+        GroupAgreement {
             excess: mean(|own| own.excess),
             variance: mean(|own| own.variance),
             present: workers.iter().flatten().count(),

@@ -20,9 +20,9 @@ const CONSTANTS: [u32; 4] = [0x6170_7865, 0x3320_646e, 0x7962_2d32, 0x6b20_6574]
 const DOUBLE_ROUNDS: usize = 4;
 
 #[derive(Clone, Debug)]
-pub(super) struct Key(pub [u32; 8]);
+pub(super) struct StreamKey(pub [u32; 8]);
 
-impl Key {
+impl StreamKey {
     /// Fills `batches` with the stream's, from the one with this number on.
     pub fn generate(&self, first: u64, batches: &mut [[u32; BATCH_WORDS]]) {
         let (words, first_block) = (batches.as_flattened_mut(), first * 16);
@@ -143,7 +143,7 @@ mod tests {
 
     #[test]
     fn the_lanes_give_the_words_of_rand_chacha() {
-        let key = Key(array::from_fn(|at| 0x9E37_79B9_u32.wrapping_mul(at as u32 + 1)));
+        let key = StreamKey(array::from_fn(|at| 0x9E37_79B9_u32.wrapping_mul(at as u32 + 1)));
         for level in [Level::new(), Level::baseline()] {
             for first_block in [0, 48, (1 << 32) - 16, 1 << 40] {
                 let (mut wide, mut plain) = ([0; 3 * BATCH_WORDS], [0; 3 * BATCH_WORDS]);

@@ -1,7 +1,7 @@
 //! The terms that all parts of the market share. It has no I/O, no async and no truths.
 //!
 //! The [`Rules`] say how tasks are assigned and scored. In each round a group is offered
-//! [`Terms`], takes its seats in a [`Layout`], and hands in [`SeatedReports`]. A [`PaymentRule`]
+//! [`RoundTerms`], takes its seats in a [`Layout`], and hands in [`SeatedReports`]. A [`PaymentRule`]
 //! reads those as a [`Round`], and a learner reads them as [`RoundReports`].
 //!
 //! Two modules act on these terms: `mechanism` does what the requester does, and `nature` draws
@@ -27,12 +27,12 @@ pub use assignment::seated_reports::SeatedReports;
 pub use assignment::seating::Seating;
 pub use dodge::Dodge;
 pub(crate) use dodge::best_report;
-pub use offer::{Offer, Phase, RoundFormat, Task, Terms};
+pub use offer::{Offer, Phase, RoundFormat, RoundTerms, Task};
 pub(crate) use rules::group_sizes;
 pub use rules::{Ability, Kernel, Objective, PenaltySets, Rules};
 pub use scoring::ballots::{Ballot, Ballots};
-pub(crate) use scoring::history::{CountedAnswer, History};
-pub use scoring::payment_rule::{Agreement, Model, Needs, PaymentRule, RuleSpec};
+pub(crate) use scoring::history::{CountedAnswer, ReportHistory};
+pub use scoring::payment_rule::{AgreementRule, Needs, PaymentRule, RequesterModel, RuleSpec};
 pub use scoring::reports::{RoundReports, WorkerMatches};
 pub use scoring::round::{Answer, Round, Submission};
 pub use scoring::sample_round::SampleRound;

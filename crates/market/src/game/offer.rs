@@ -36,13 +36,13 @@ pub enum RoundFormat {
 
 /// What one group is offered in one round.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Terms {
+pub struct RoundTerms {
     pub phase: Phase,
     pub format: RoundFormat,
     pub bonus: f64,
 }
 
-impl Terms {
+impl RoundTerms {
     /// An ordinary round, as `U(B)` assumes.
     pub fn exploit(bonus: f64) -> Self {
         Self { phase: Phase::Exploit, format: RoundFormat::WholeCrowd, bonus }

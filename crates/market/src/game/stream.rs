@@ -5,7 +5,7 @@ use fearless_simd::{mask32x16, u32x16};
 use rand::RngCore;
 use rand::rand_core::impls::{fill_bytes_via_next, next_u64_via_u32};
 
-use super::chacha::{BATCH_WORDS, Key};
+use super::chacha::{BATCH_WORDS, StreamKey};
 
 /// How many values a random word can take.
 pub(crate) const WORDS: f64 = (1u64 << 32) as f64;
@@ -69,7 +69,8 @@ impl StreamSeed {
             StreamOwner::Ring(first) => 3 << 32 | u64::from(first),
         };
         let parts = [self.seed, self.replication, owner, purpose as u64];
-        let key = Key(std::array::from_fn(|half| (parts[half / 2] >> (half % 2 * 32)) as u32));
+        let key =
+            StreamKey(std::array::from_fn(|half| (parts[half / 2] >> (half % 2 * 32)) as u32));
         Coins { key, next_batch: 0, used: BATCH_WORDS, words: [0; BATCH_WORDS] }
     }
 }
@@ -80,7 +81,7 @@ impl StreamSeed {
 /// release; it also implements [`rand::RngCore`], for other distributions.
 #[derive(Clone, Debug)]
 pub struct Coins {
-    key: Key,
+    key: StreamKey,
     /// The number of the batch that follows `words`.
     next_batch: u64,
     /// How many of `words` have been drawn.

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Estimator, accuracy_from_match_rate};
 use crate::game::{
-    Agreement, Category, Confusion, Objective, ReportCounts, RoundReports, RuleSpec, Rules, Scheme,
-    ScoreDistribution, Ties, group_sizes,
+    AgreementRule, Category, Confusion, Objective, ReportCounts, RoundReports, RuleSpec, Rules,
+    Scheme, ScoreDistribution, Ties, group_sizes,
 };
 use crate::theory::VoteSolver;
 
@@ -255,8 +255,8 @@ impl Campaign {
             profile.all_leans().map(|lean| lean * lean).sum::<f64>() / (labels * (labels - 1.0));
         let against_peer = match (profile.score, self.rule.agreement) {
             (Some(score), _) => score,
-            (None, Some(Agreement::Plain)) => (1.0 + (labels - 1.0) * pair_quality) / labels,
-            (None, Some(Agreement::Penalised)) => {
+            (None, Some(AgreementRule::Plain)) => (1.0 + (labels - 1.0) * pair_quality) / labels,
+            (None, Some(AgreementRule::Penalised)) => {
                 (pair_quality - spread).max(0.0) * (labels - 1.0) / labels
             }
             (None, None) => self.rule.mean_score(&self.reports_with_even_errors(accuracy, &prior)),

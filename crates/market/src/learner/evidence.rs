@@ -79,12 +79,12 @@ struct Arm {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Evidence {
+pub(super) struct ArmEvidence {
     pub campaign: Campaign,
     arms: Vec<Arm>,
 }
 
-impl Evidence {
+impl ArmEvidence {
     /// `bonuses` must rise.
     pub fn new(campaign: Campaign, bonuses: impl IntoIterator<Item = f64>) -> Self {
         let arm = |bonus| Arm { bonus, tallies: Default::default(), beliefs: [None; 2] };

@@ -1,6 +1,6 @@
 //! The learner that does not learn.
 
-use super::{Bonuses, Declaration, Learner, LearnerFactory, Posting, factory};
+use super::{Bonuses, Declaration, Learner, LearnerSpec, Posting, factory};
 use crate::game::Coins;
 use crate::key::{Factory, FieldType, keys};
 
@@ -12,7 +12,7 @@ keys! {
 }
 
 impl Fixed {
-    pub fn factory() -> Factory<LearnerFactory> {
+    pub fn factory() -> Factory<LearnerSpec> {
         let declare = |fixed: &Self| Declaration {
             bonuses: Bonuses::Fixed(fixed.bonus),
             ..Declaration::default()

@@ -26,7 +26,7 @@ pub(crate) use spp::arm_count;
 use crate::game::{Coins, RoundFormat, RoundReports};
 use crate::key::{ChoiceKind, Factory, Keys};
 
-pub(crate) fn built_in() -> Vec<Factory<LearnerFactory>> {
+pub(crate) fn built_in() -> Vec<Factory<LearnerSpec>> {
     vec![
         fixed::Fixed::factory(),
         spp::PostPrice::factory(),
@@ -128,14 +128,14 @@ impl Bonuses {
 
 /// Makes a fresh learner for each replication.
 #[derive(Clone)]
-pub struct LearnerFactory {
+pub struct LearnerSpec {
     make: Arc<MakeLearner>,
     /// Its name, if a user registered it.
     pub own_name: Option<String>,
     pub declaration: Declaration,
 }
 
-impl LearnerFactory {
+impl LearnerSpec {
     pub fn new<L: Learner>(
         make: impl Fn(&Campaign) -> L + Send + Sync + 'static,
         own_name: Option<&str>,
@@ -154,7 +154,7 @@ impl LearnerFactory {
     }
 }
 
-impl fmt::Debug for LearnerFactory {
+impl fmt::Debug for LearnerSpec {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str("Pricing")
     }
@@ -165,14 +165,14 @@ fn factory<S, L>(
     about: &'static str,
     new: fn(&S, &Campaign) -> L,
     declare: fn(&S) -> Declaration,
-) -> Factory<LearnerFactory>
+) -> Factory<LearnerSpec>
 where
     S: Keys + Send + Sync + 'static,
     L: Learner,
 {
     ChoiceKind::of::<S>(name, about).makes(move |settings: S, _| {
         let declaration = declare(&settings);
-        let factory = LearnerFactory::new(move |campaign| new(&settings, campaign), None);
-        Ok(LearnerFactory { declaration, ..factory })
+        let factory = LearnerSpec::new(move |campaign| new(&settings, campaign), None);
+        Ok(LearnerSpec { declaration, ..factory })
     })
 }

@@ -1,6 +1,6 @@
 //! What the requester decides in one round.
 
-use crate::game::{Phase, RoundFormat, Terms};
+use crate::game::{Phase, RoundFormat, RoundTerms};
 
 /// What the requester offers in one round.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,7 +70,7 @@ impl Posting {
         Self { arm: Some(arm), ..self }
     }
 
-    pub(crate) fn terms(&self, group: usize) -> Terms {
-        Terms { phase: self.phase, format: self.format, bonus: self.bonuses[group] }
+    pub(crate) fn terms(&self, group: usize) -> RoundTerms {
+        RoundTerms { phase: self.phase, format: self.format, bonus: self.bonuses[group] }
     }
 }

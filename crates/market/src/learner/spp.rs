@@ -2,10 +2,9 @@
 
 use libm::{log, pow};
 
-use super::evidence::Evidence;
+use super::evidence::ArmEvidence;
 use super::{
-    Belief, Bonuses, Campaign, Declaration, Learner, LearnerFactory, Posting, WorkerEstimate,
-    factory,
+    Belief, Bonuses, Campaign, Declaration, Learner, LearnerSpec, Posting, WorkerEstimate, factory,
 };
 use crate::game::{Coins, RoundFormat, RoundReports};
 use crate::key::{Factory, FieldType, keys};
@@ -35,7 +34,7 @@ impl PostPriceSettings {
 pub(super) struct PostPrice {
     theta: f64,
     format: RoundFormat,
-    evidence: Evidence,
+    evidence: ArmEvidence,
     explorations: Vec<u64>,
     /// How often each arm should have been explored by now: `ceil(t^theta ln t)`.
     quota: u64,
@@ -47,7 +46,7 @@ pub(super) struct PostPrice {
 }
 
 impl PostPrice {
-    pub fn factory() -> Factory<LearnerFactory> {
+    pub fn factory() -> Factory<LearnerSpec> {
         let about = "The paper's learner, which explores with two workers in each group";
         factory("spp-post-price", about, Self::new, |settings| Declaration {
             bonuses: Bonuses::Arms { z: settings.z },
@@ -61,7 +60,7 @@ impl PostPrice {
         Self {
             theta: settings.theta,
             format: settings.format(),
-            evidence: Evidence::evenly_spaced(campaign.clone(), arms),
+            evidence: ArmEvidence::evenly_spaced(campaign.clone(), arms),
             explorations: vec![0; arms],
             quota: 0,
             next_rise: 1,

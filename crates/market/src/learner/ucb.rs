@@ -1,8 +1,8 @@
 //! An ordinary bandit: one price for the whole crowd, learnt from every round.
 
-use super::evidence::Evidence;
+use super::evidence::ArmEvidence;
 use super::{
-    Belief, Bonuses, Campaign, Declaration, Learner, LearnerFactory, Posting, WorkerEstimate,
+    Belief, Bonuses, Campaign, Declaration, Learner, LearnerSpec, Posting, WorkerEstimate,
     arm_count, factory,
 };
 use crate::game::{Coins, RoundReports};
@@ -20,12 +20,12 @@ keys! {
 
 pub(super) struct Ucb {
     optimism: f64,
-    evidence: Evidence,
+    evidence: ArmEvidence,
     plays: Vec<u64>,
 }
 
 impl Ucb {
-    pub fn factory() -> Factory<LearnerFactory> {
+    pub fn factory() -> Factory<LearnerSpec> {
         let about = "UCB1 on the estimated utility, from all rounds and with no cross validation";
         factory("ucb", about, Self::new, |settings| Declaration {
             bonuses: Bonuses::Arms { z: settings.z },
@@ -41,7 +41,7 @@ impl Ucb {
         campaign.cross_validation = false;
         Self {
             optimism: settings.optimism,
-            evidence: Evidence::evenly_spaced(campaign, arms),
+            evidence: ArmEvidence::evenly_spaced(campaign, arms),
             plays: vec![0; arms],
         }
     }

@@ -4,9 +4,9 @@
 //! price comes only from the other group's exploration reports.
 
 use super::curve::{Curve, CurvePoint, rounds_worth_exploring, spread_arms};
-use super::evidence::Evidence;
+use super::evidence::ArmEvidence;
 use super::{
-    Belief, Bonuses, Campaign, Declaration, Learner, LearnerFactory, Posting, WorkerEstimate,
+    Belief, Bonuses, Campaign, Declaration, Learner, LearnerSpec, Posting, WorkerEstimate,
     arm_count, factory,
 };
 use crate::game::{Coins, RoundReports};
@@ -23,7 +23,7 @@ keys! {
 }
 
 pub(super) struct WholeCrowd {
-    evidence: Evidence,
+    evidence: ArmEvidence,
     exploration_rounds: u64,
     /// The arms in the order of their visits. It is random, or a crowd that improves with practice
     /// would seem to respond to the bonus.
@@ -40,7 +40,7 @@ fn schedule(campaign: &Campaign) -> (usize, u64) {
 }
 
 impl WholeCrowd {
-    pub fn factory() -> Factory<LearnerFactory> {
+    pub fn factory() -> Factory<LearnerSpec> {
         let about = "Explores briefly with everyone, then prices from a fitted curve";
         factory("whole-crowd", about, Self::new, |_| Declaration {
             bonuses: Bonuses::Planned(|campaign| schedule(campaign).0),
@@ -51,13 +51,13 @@ impl WholeCrowd {
 
     fn new(_: &WholeCrowdSettings, campaign: &Campaign) -> Self {
         let (arms, exploration_rounds) = schedule(campaign);
-        let evidence = Evidence::new(campaign.clone(), spread_arms(campaign, arms));
+        let evidence = ArmEvidence::new(campaign.clone(), spread_arms(campaign, arms));
         Self { evidence, exploration_rounds, tour: (0..arms).collect(), fits: None }
     }
 }
 
 /// What the reports that may price `group` say of each arm.
-fn fit(evidence: &mut Evidence, group: usize) -> Curve {
+fn fit(evidence: &mut ArmEvidence, group: usize) -> Curve {
     let (mut samples, mut points, labels) = (0, Vec::new(), evidence.campaign.labels);
     let implied_rate = |accuracy: f64| {
         let quality = (labels as f64 * accuracy - 1.0) / (labels - 1) as f64;

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use super::{GroupMechanism, Groups, Pricing, Roster};
 use crate::defence::Defences;
 use crate::game::{Rules, StreamSeed, Turnover};
-use crate::learner::{Campaign, LearnerFactory};
+use crate::learner::{Campaign, LearnerSpec};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy)]
 pub struct Design<'a> {
     pub rules: &'a Rules,
     pub campaign: &'a Campaign,
-    pub learner: &'a LearnerFactory,
+    pub learner: &'a LearnerSpec,
     pub defences: &'a Defences,
     pub turnover: &'a Arc<Turnover>,
     /// How many different bonuses a rule that learns may have to remember.

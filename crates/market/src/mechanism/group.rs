@@ -7,8 +7,8 @@ use super::{
 use crate::Result;
 use crate::defence::{Dismissal, ScreeningRecord};
 use crate::game::{
-    Account, Layout, Purpose, RoundFormat, RoundReports, Rules, Seating, StageCrowd, StreamOwner,
-    Submission, Terms, Totals, WorkerMatches,
+    Account, Layout, Purpose, RoundFormat, RoundReports, RoundTerms, Rules, Seating, StageCrowd,
+    StreamOwner, Submission, Totals, WorkerMatches,
 };
 use crate::learner::Observation;
 
@@ -97,7 +97,7 @@ impl GroupMechanism {
     pub fn settle(
         &mut self,
         round: u64,
-        terms: Terms,
+        terms: RoundTerms,
         submission: Submission,
         gold: &mut impl GoldSource,
     ) -> Result<Totals, String> {
@@ -204,7 +204,7 @@ impl GroupMechanism {
     pub fn count_reports(
         &self,
         round: u64,
-        (terms, observation): (Terms, Observation),
+        (terms, observation): (RoundTerms, Observation),
         submission: Submission,
         totals: &Totals,
     ) -> RoundReports {

@@ -2,7 +2,8 @@
 
 use super::{Design, Scorer};
 use crate::game::{
-    Account, Coins, PeriodScheme, Purpose, Rules, Scheme, StreamOwner, Submission, Terms, Totals,
+    Account, Coins, PeriodScheme, Purpose, RoundTerms, Rules, Scheme, StreamOwner, Submission,
+    Totals,
 };
 
 /// What one group's members have earned.
@@ -59,7 +60,7 @@ impl Payroll {
     pub fn pay(
         &mut self,
         round: u64,
-        terms: Terms,
+        terms: RoundTerms,
         submission: Submission,
         scorer: &Scorer,
         totals: &mut Totals,

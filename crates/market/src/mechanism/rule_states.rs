@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use crate::game::{CountedAnswer, History, PaymentRule, Phase, Rules, Terms};
+use crate::game::{CountedAnswer, PaymentRule, Phase, ReportHistory, RoundTerms, Rules};
 
 /// The rule's copy for one bonus.
 pub(super) struct RuleState {
     pub rule: Box<dyn PaymentRule>,
-    pub history: History,
+    pub history: ReportHistory,
     last_used: u64,
 }
 
@@ -31,7 +31,11 @@ impl RuleStates {
         self.states.values_mut().for_each(|state| state.history.admit(members));
     }
 
-    pub fn at(&mut self, rules: &Rules, terms: Terms) -> (&mut RuleState, &mut Vec<CountedAnswer>) {
+    pub fn at(
+        &mut self,
+        rules: &Rules,
+        terms: RoundTerms,
+    ) -> (&mut RuleState, &mut Vec<CountedAnswer>) {
         let spec = &rules.payment;
         let learns = spec.is_own || spec.needs.label_shares;
         // Without a closed form a learner goes by the scores. Those of its exploration must then
@@ -47,7 +51,7 @@ impl RuleStates {
         }
         let state = self.states.entry(key).or_insert_with(|| RuleState {
             rule: spec.start(),
-            history: History::new(spec.needs, rules.labels(), self.members),
+            history: ReportHistory::new(spec.needs, rules.labels(), self.members),
             last_used: 0,
         });
         self.uses += 1;

@@ -4,8 +4,8 @@ use std::iter::zip;
 
 use super::{AgreementScorer, Design, ExtraPeers, GoldSource, Roster, RuleStates, SpotChecks};
 use crate::game::{
-    Category, Coins, History, Layout, Pairing, Purpose, Round, Rules, StreamOwner, Submission,
-    Terms, Totals,
+    Category, Coins, Layout, Pairing, Purpose, ReportHistory, Round, RoundTerms, Rules,
+    StreamOwner, Submission, Totals,
 };
 
 /// Keeps every total finite.
@@ -67,7 +67,7 @@ impl Scorer {
     #[inline]
     pub fn score(
         &mut self,
-        terms: Terms,
+        terms: RoundTerms,
         submission: Submission,
         gold: &mut impl GoldSource,
         totals: &mut Totals,
@@ -95,7 +95,7 @@ impl Scorer {
         Ok(())
     }
 
-    fn score_by_rule(&mut self, terms: Terms, submission: Submission) -> Result<(), String> {
+    fn score_by_rule(&mut self, terms: RoundTerms, submission: Submission) -> Result<(), String> {
         let Self { rules, pairings, scores, .. } = self;
         let (state, answers) = self.states.at(rules, terms);
         let round = Round::new(rules.labels(), submission, pairings, &state.history);
@@ -109,7 +109,7 @@ impl Scorer {
             return Err(format!("it gave a score of {score:e}"));
         }
         if rules.payment.needs.label_shares {
-            History::copy_answers(&round, answers);
+            ReportHistory::copy_answers(&round, answers);
             state.history.add(answers, rules.payment.needs.pair_shares);
         }
         Ok(())

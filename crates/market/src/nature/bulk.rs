@@ -54,7 +54,7 @@ impl SignalSampler {
             reporting: &play.reporting,
         };
         self.with_draws(context, |draws, record, costs| {
-            let work = Work { plain, kernel, tasks, record, costs };
+            let work = BulkWork { plain, kernel, tasks, record, costs };
             if rounds == 1 && tasks <= RUN / 2 {
                 return work.play_one_round(draws, buffer);
             }
@@ -66,7 +66,7 @@ impl SignalSampler {
 }
 
 /// One worker at some rounds of `tasks` tasks.
-struct Work<'a> {
+struct BulkWork<'a> {
     plain: PlainStrategy<'a>,
     kernel: Kernel,
     tasks: usize,
@@ -74,7 +74,7 @@ struct Work<'a> {
     costs: &'a mut CostTotal,
 }
 
-impl Work<'_> {
+impl BulkWork<'_> {
     fn play(mut self, draws: &mut Coins, bytes: &mut [u8], room: &mut [RunWords]) {
         let (width, misread) = (self.kernel.width(self.tasks), &mut [0; MAX_RUNS * RUN / 8 + 8]);
         for rounds in bytes.chunks_mut(MAX_RUNS * RUN / self.tasks * width) {

@@ -12,12 +12,12 @@ use super::task_samplers::{TaskSamplers, draw_looks};
 use super::{Deal, LabelBuffer, LabelMatrix, RoundRows, TaskFeatures};
 use crate::game::lanes::{self, LANES, WORD_LANES};
 use crate::game::{
-    Category, Coins, Confusion, Kernel, Layout, Model, Purpose, Rules, Seating, StreamOwner,
-    StreamSeed, TaskModel,
+    Category, Coins, Confusion, Kernel, Layout, Purpose, RequesterModel, Rules, Seating,
+    StreamOwner, StreamSeed, TaskModel,
 };
 
 #[derive(Debug)]
-struct Streams {
+struct TaskStreams {
     truths: Coins,
     kinds: Coins,
     looks: Coins,
@@ -30,11 +30,11 @@ struct Streams {
 pub(crate) struct Dealer {
     tasks: Arc<TaskModel>,
     samplers: TaskSamplers,
-    model: Option<Model>,
+    model: Option<RequesterModel>,
     /// The truth of a task outside the campaign.
     spare_truth: Category,
     draws_features: bool,
-    streams: Streams,
+    streams: TaskStreams,
     /// By cell, for the round just dealt.
     features: Vec<TaskFeatures>,
     words: Vec<u32>,
@@ -53,7 +53,7 @@ impl Dealer {
             samplers,
             model,
             draws_features: reads_features || model.is_some_and(|model| model.is_shared),
-            streams: Streams {
+            streams: TaskStreams {
                 truths: stream(Purpose::Truths),
                 kinds: stream(Purpose::Kinds),
                 looks: stream(Purpose::Looks),
@@ -127,7 +127,7 @@ impl Dealer {
                 }
             });
         }
-        if let Some(Model { accuracy, is_shared }) = self.model {
+        if let Some(RequesterModel { accuracy, is_shared }) = self.model {
             let confusion = Confusion::even(accuracy, labels);
             layout.fill(&mut deal.model_labels, |cell| {
                 if is_shared {

@@ -20,11 +20,11 @@ const SIDE: usize = 16;
 pub(crate) struct LabelMatrix {
     pub(super) kernel: Kernel,
     bytes: Vec<u8>,
-    tables: Vec<Table>,
+    tables: Vec<BatchTable>,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Table {
+struct BatchTable {
     start: usize,
     rows: usize,
     /// The length of a row, in whole squares.
@@ -38,7 +38,7 @@ pub(crate) struct RoundRows {
     stride: usize,
 }
 
-impl Table {
+impl BatchTable {
     #[inline]
     fn end(self) -> usize {
         self.start + self.rows * self.stride
@@ -76,7 +76,7 @@ impl LabelMatrix {
         let (start, stride) =
             (self.tables.last().map_or(0, |last| last.end()), layout.seats.next_multiple_of(SIDE));
         let rows_per_round = self.kernel.width(layout.positions());
-        let table = Table { start, rows: rounds * rows_per_round, stride };
+        let table = BatchTable { start, rows: rounds * rows_per_round, stride };
         lanes::grow(&mut self.bytes, table.end());
         self.tables.push(table);
         (0..rounds)

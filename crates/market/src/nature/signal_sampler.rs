@@ -88,13 +88,13 @@ impl Attempt {
 #[derive(Debug)]
 pub(crate) struct SignalSampler {
     /// Made on demand, since most workers of a large crowd play in bulk and keep no generator.
-    streams: Option<Box<Streams>>,
+    streams: Option<Box<WorkerStreams>>,
     pub(super) record: WorkRecord,
     pub(super) costs: CostTotal,
 }
 
 #[derive(Debug)]
-struct Streams {
+struct WorkerStreams {
     draws: Coins,
     presentation: Coins,
     own: Coins,
@@ -124,7 +124,7 @@ impl WorkerContext<'_> {
     }
 }
 
-impl Streams {
+impl WorkerStreams {
     #[cold]
     fn new(context: &WorkerContext, tasks_done: u64) -> Box<Self> {
         Box::new(Self {
@@ -182,8 +182,8 @@ impl SignalSampler {
     }
 
     #[inline]
-    fn streams(&mut self, context: &WorkerContext) -> &mut Streams {
-        self.streams.get_or_insert_with(|| Streams::new(context, self.record.tasks))
+    fn streams(&mut self, context: &WorkerContext) -> &mut WorkerStreams {
+        self.streams.get_or_insert_with(|| WorkerStreams::new(context, self.record.tasks))
     }
 
     /// Lays out the next round's tasks by position. With an `order`, it fills in the costs and own
@@ -199,7 +199,7 @@ impl SignalSampler {
         order: Option<&mut ThinVec<u32>>,
     ) {
         let (rules, costs) = (context.rules, self.costs.sampler());
-        let Streams { draws, presentation, .. } = self.streams(context);
+        let WorkerStreams { draws, presentation, .. } = self.streams(context);
         attempts.resize(tasks, Attempt::BLANK);
         for (position, attempt) in attempts.iter_mut().enumerate() {
             let sealed = buffer.peek(rules.kernel, position);

@@ -26,7 +26,7 @@ pub use behavioral::interpolate;
 pub use briefing::Briefing;
 pub use external::External;
 pub use if_then::{
-    Condition, EffortChoice, IfThenRule, Information, Quantity, Report, RuleList, Source,
+    Condition, EffortChoice, IfThenRule, Information, Quantity, ReportChoice, RuleList, Source,
 };
 pub use reasoning::Reasoning;
 pub use responsive::best_responder;

@@ -1,6 +1,6 @@
 //! Agreement, less the agreement between the penalty sets (Dasgupta and Ghosh, 2013).
 
-use crate::game::{Agreement, Category, Needs, PaymentRule, PeerStatistics, Round, RuleSpec};
+use crate::game::{AgreementRule, Category, Needs, PaymentRule, PeerStatistics, Round, RuleSpec};
 use crate::key::{Factory, keys};
 
 keys! {
@@ -9,7 +9,7 @@ keys! {
 
 pub(super) fn factory() -> Factory<RuleSpec> {
     let about = "Agreement, less the agreement to be expected by chance";
-    super::declare::<Dg13>("dg13", about, Some(Agreement::Penalised))
+    super::declare::<Dg13>("dg13", about, Some(AgreementRule::Penalised))
 }
 
 impl PaymentRule for Dg13 {

@@ -8,7 +8,7 @@ mod output_agreement;
 mod peer_truth_serum;
 mod square_root_agreement;
 
-use crate::game::{Agreement, PaymentRule, RuleSpec};
+use crate::game::{AgreementRule, PaymentRule, RuleSpec};
 use crate::key::{ChoiceKind, Factory, Keys};
 
 pub(crate) fn built_in() -> Vec<Factory<RuleSpec>> {
@@ -26,7 +26,7 @@ pub(crate) fn built_in() -> Vec<Factory<RuleSpec>> {
 fn declare<R: PaymentRule + Keys + Clone>(
     name: &'static str,
     about: &'static str,
-    agreement: Option<Agreement>,
+    agreement: Option<AgreementRule>,
 ) -> Factory<RuleSpec> {
     ChoiceKind::of::<R>(name, about).makes(move |rule: R, _| {
         let mut spec = RuleSpec::new(name, move || rule.clone());

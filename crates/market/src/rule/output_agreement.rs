@@ -1,6 +1,6 @@
 //! Agreement alone.
 
-use crate::game::{Agreement, Category, PaymentRule, PeerStatistics, Round, RuleSpec};
+use crate::game::{AgreementRule, Category, PaymentRule, PeerStatistics, Round, RuleSpec};
 use crate::key::{Factory, keys};
 
 keys! {
@@ -9,7 +9,7 @@ keys! {
 
 pub(super) fn factory() -> Factory<RuleSpec> {
     let about = "1 for the peer's label, and otherwise 0";
-    super::declare::<OutputAgreement>("output-agreement", about, Some(Agreement::Plain))
+    super::declare::<OutputAgreement>("output-agreement", about, Some(AgreementRule::Plain))
 }
 
 impl PaymentRule for OutputAgreement {

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use toml::{Table, Value};
 
-use super::changes::{Stage, overridden_from_outside, settings, stages};
+use super::changes::{StageKeys, overridden_from_outside, settings, stages};
 use super::diagnostic::{Diagnostic, KeyPath};
 use super::keys::{RequesterKeys, ScenarioKeys};
 use super::roles::{CohortReader, Profile};
@@ -15,7 +15,7 @@ use crate::game::{Kernel, RoundFormat, Rules, Turnover};
 use crate::learner::Campaign;
 use crate::policy::PolicySpec;
 use crate::text::grouped;
-use crate::theory::{Conduct, Market, Role};
+use crate::theory::{Conduct, Market, WorkerRole};
 
 /// Beyond this, each bonus that the search for the optimum tries takes about a millisecond.
 const MANY_INDIVIDUALS: usize = 500;
@@ -81,7 +81,7 @@ fn keep_partial_costs(checked: &mut Table, written: &Table) {
 
 /// Does a step for each stage, and points a fault at the change that led to it.
 fn for_each<T>(
-    stages: &[Stage],
+    stages: &[StageKeys],
     mut step: impl FnMut(usize) -> Result<T, Diagnostic>,
 ) -> Result<Vec<T>, Diagnostic> {
     stages
@@ -92,7 +92,7 @@ fn for_each<T>(
 }
 
 /// The world with its later stages, and the cohorts as they are in the first round.
-fn world(stages: &[Stage], draft: &Draft) -> Result<(World, Vec<Cohort>), Diagnostic> {
+fn world(stages: &[StageKeys], draft: &Draft) -> Result<(World, Vec<Cohort>), Diagnostic> {
     let keys = for_each(stages, |stage| read(&stages[stage].table))?;
     let counts = for_each(stages, |stage| Ok((stages[stage].first_round, keys[stage].counts()?)))?;
     let mut turnover = Turnover::new(counts);
@@ -105,9 +105,9 @@ fn world(stages: &[Stage], draft: &Draft) -> Result<(World, Vec<Cohort>), Diagno
         (rules.tasks_per_worker, stage.tasks_per_worker) = (tasks_per_worker, tasks_per_worker);
     }
     let turnover = Arc::new(turnover);
-    let learner_factory =
+    let learner_spec =
         draft.registry.learner(&keys[0].requester.learner, &KeyPath::of("requester.learner"))?;
-    let learner = learner_factory.declaration;
+    let learner = learner_spec.declaration;
     for_each(stages, |stage| {
         keys[stage].check_learner(
             learner,
@@ -162,7 +162,7 @@ fn world(stages: &[Stage], draft: &Draft) -> Result<(World, Vec<Cohort>), Diagno
         turnover: turnover.clone(),
         later_stages: Vec::new(),
         campaign: campaign.clone(),
-        learner_factory: learner_factory.clone(),
+        learner_spec: learner_spec.clone(),
         defences: defences.clone(),
         bonuses: learner.bonuses.count(&campaign),
         offers: OfferCache::default(),
@@ -179,7 +179,7 @@ fn world(stages: &[Stage], draft: &Draft) -> Result<(World, Vec<Cohort>), Diagno
 struct Crowd {
     cohorts: Vec<Cohort>,
     cohort_roles: Vec<std::ops::Range<usize>>,
-    roles: Vec<Role>,
+    roles: Vec<WorkerRole>,
     parts: Vec<RolePolicy>,
 }
 
@@ -205,7 +205,7 @@ impl Crowd {
                 let policy = spec
                     .analytic()
                     .filter(|_| own_values.is_empty() || !matches!(spec, PolicySpec::Ring(_)));
-                crowd.roles.push(Role::new(count, ability, policy));
+                crowd.roles.push(WorkerRole::new(count, ability, policy));
                 let first_worker = turnover.founders_of(index).start;
                 crowd.parts.push(RolePolicy { cohort: name.clone(), first_worker, spec, text });
             }

@@ -17,7 +17,7 @@ const CHANGEABLE: [&str; 5] =
     ["crowd", "workers", "tasks.prior", "tasks.kinds", "tasks.shuffle_ids"];
 
 /// A stretch of rounds in which nothing changes.
-pub(super) struct Stage {
+pub(super) struct StageKeys {
     pub first_round: u64,
     /// The whole scenario as it is then, checked key by key.
     pub table: Table,
@@ -25,7 +25,7 @@ pub(super) struct Stage {
     change: Option<usize>,
 }
 
-impl Stage {
+impl StageKeys {
     /// Points a fault of this stage at the change that led to it.
     pub fn blame(&self, fault: Diagnostic) -> Diagnostic {
         match self.change {
@@ -38,7 +38,7 @@ impl Stage {
 }
 
 /// One key of one change.
-pub(super) struct Setting<'a> {
+pub(super) struct ChangedKey<'a> {
     change: usize,
     keys: &'a ChangeKeys,
     key: String,
@@ -49,11 +49,11 @@ pub(super) struct Setting<'a> {
 /// The faults of the keys that were set from outside the file, but that reach no worker.
 pub(super) fn overridden_from_outside(
     written: &Table,
-    settings: &[Setting],
+    settings: &[ChangedKey],
     draft: &Draft,
 ) -> Vec<Diagnostic> {
     let fault = |(path, value): (&KeyPath, &Value)| {
-        let replaces = |setting: &&Setting| {
+        let replaces = |setting: &&ChangedKey| {
             setting.keys.at == 1 && setting.keys.step_count() == 1 && path.is_within(&setting.path)
         };
         match settings.iter().find(replaces) {
@@ -71,7 +71,7 @@ pub(super) fn overridden_from_outside(
     draft.settings().filter_map(fault).collect()
 }
 
-fn may_grow(cohort: usize, settings: &[Setting]) -> bool {
+fn may_grow(cohort: usize, settings: &[ChangedKey]) -> bool {
     let count = KeyPath::of("workers").index(cohort).key("count");
     settings.iter().any(|setting| setting.path == count)
 }
@@ -80,11 +80,11 @@ fn may_grow(cohort: usize, settings: &[Setting]) -> bool {
 /// setting that reaches no worker goes to `overridden`.
 pub(super) fn stages(
     mut written: Table,
-    settings: &[Setting],
+    settings: &[ChangedKey],
     rounds: u64,
     draft: &Draft,
     overridden: &mut Vec<Diagnostic>,
-) -> Result<Vec<Stage>, Diagnostic> {
+) -> Result<Vec<StageKeys>, Diagnostic> {
     written.remove("changes");
     let mut steps_by_round: BTreeMap<u64, Vec<(usize, u64)>> = BTreeMap::new();
     for (index, setting) in settings.iter().enumerate() {
@@ -99,11 +99,12 @@ pub(super) fn stages(
         );
     }
 
-    let mut stages = vec![Stage { first_round: 1, table: draft.checked(&written)?, change: None }];
+    let mut stages =
+        vec![StageKeys { first_round: 1, table: draft.checked(&written)?, change: None }];
     let mut origins = vec![None; settings.len()];
     for (first_round, steps) in steps_by_round {
         let before = &stages[stages.len() - 1].table;
-        let mut stage = Stage { first_round, table: Table::new(), change: None };
+        let mut stage = StageKeys { first_round, table: Table::new(), change: None };
         for &(index, step) in &steps {
             let setting = &settings[index];
             let origin = origins[index].get_or_insert_with(|| setting.value_in(before));
@@ -132,8 +133,8 @@ fn set_of(change: usize) -> KeyPath {
 pub(super) fn settings<'a>(
     written: &Table,
     changes: &'a [ChangeKeys],
-) -> Result<Vec<Setting<'a>>, Diagnostic> {
-    let mut settings: Vec<Setting> = Vec::new();
+) -> Result<Vec<ChangedKey<'a>>, Diagnostic> {
+    let mut settings: Vec<ChangedKey> = Vec::new();
     for (change, keys) in changes.iter().enumerate() {
         if keys.steps.is_some() && keys.over.is_none() {
             return Err(KeyPath::of("changes").index(change).key("steps").fault(
@@ -142,7 +143,7 @@ pub(super) fn settings<'a>(
             ));
         }
         for (key, target) in dotted(&keys.set) {
-            let mut setting = Setting { change, keys, key, target, path: KeyPath::default() };
+            let mut setting = ChangedKey { change, keys, key, target, path: KeyPath::default() };
             setting.path = apply(&mut written.clone(), &setting.key, true.into())
                 .map_err(|fault| setting.blame(fault))?;
             setting.check(&settings)?;
@@ -184,7 +185,7 @@ impl ChangeKeys {
     }
 }
 
-impl Setting<'_> {
+impl ChangedKey<'_> {
     fn fault(&self, cause: String, cure: impl Into<String>) -> Diagnostic {
         set_of(self.change).key(&self.key).fault(cause, cure)
     }

@@ -11,7 +11,7 @@ use toml::{Table, Value};
 use super::completion::completed;
 use super::diagnostic::{Diagnostic, KeyPath, ScenarioText};
 use super::keys::SweepKeys;
-use super::setting::{Change, apply, parse_value, split_setting};
+use super::setting::{Override, apply, parse_value, split_setting};
 use super::validate::{Validator, whole};
 use super::worker_table::{self, TableFile};
 use super::{Example, Registry, Scenario, assemble, keys};
@@ -35,7 +35,7 @@ pub struct Draft {
     source: Arc<ScenarioText>,
     table: Table,
     /// What has been changed from outside the file, oldest first.
-    changes: Vec<Change>,
+    changes: Vec<Override>,
     /// The crowd's size in the file, which `count = "rest"` fills if `crowd.size` is absent.
     written_size: Option<i64>,
     keys: Arc<[Key]>,
@@ -185,14 +185,14 @@ impl Draft {
     /// Sets a key. Earlier changes inside it are made again, so their order does not matter.
     #[doc(hidden)]
     pub fn change(mut self, key: &str, value: Value, culprit: String) -> Result<Self> {
-        let change = Change::make(&mut self.table, key, value, culprit)?;
+        let change = Override::make(&mut self.table, key, value, culprit)?;
         self.changes.retain(|earlier| earlier.path != change.path);
-        let mut inside: Vec<Change> =
+        let mut inside: Vec<Override> =
             self.changes.extract_if(.., |earlier| earlier.path.is_within(&change.path)).collect();
         inside.sort_by_key(|earlier| earlier.path.0.len());
         self.changes.push(change);
-        for Change { key, value, culprit, .. } in inside {
-            self.changes.push(Change::make(&mut self.table, &key, value, culprit)?);
+        for Override { key, value, culprit, .. } in inside {
+            self.changes.push(Override::make(&mut self.table, &key, value, culprit)?);
         }
         self.read_tables()
     }
@@ -359,7 +359,7 @@ impl Draft {
     }
 
     fn blame(&self, fault: &Diagnostic) -> Error {
-        let caused = |change: &&Change| {
+        let caused = |change: &&Override| {
             fault.key_path.is_within(&change.path) || change.path.is_within(&fault.key_path)
         };
         // The innermost change is the nearest to the fault.

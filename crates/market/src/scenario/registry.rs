@@ -12,7 +12,7 @@ use crate::actor::{Host, HostedReplication};
 use crate::defence::{self, Defences, GroupSize, Maker, Screen, ScreenFactory, Vote, VoteFactory};
 use crate::game::{PaymentRule, RuleSpec, Rules};
 use crate::key::{ChoiceKind, Factory, FieldType, Refusal};
-use crate::learner::{self, Learner, LearnerFactory};
+use crate::learner::{self, Learner, LearnerSpec};
 use crate::policy::{self, Policy, PolicyFactory, PolicySpec, Ring, RingSpec};
 use crate::rule;
 
@@ -25,7 +25,7 @@ use crate::rule;
 #[derive(Clone, Debug)]
 pub struct Registry {
     policies: Arc<Vec<PolicyFactory>>,
-    learners: Arc<Vec<Factory<LearnerFactory>>>,
+    learners: Arc<Vec<Factory<LearnerSpec>>>,
     rules: Arc<Vec<Factory<RuleSpec>>>,
     votes: Arc<Vec<VoteFactory>>,
     screens: Arc<Vec<ScreenFactory>>,
@@ -172,7 +172,7 @@ impl Registry {
         let own_name = name.to_owned();
         let make = move |keys: K, _: &()| {
             let make = configure(keys)?;
-            Ok(LearnerFactory::new(move |_| make(), Some(&own_name)))
+            Ok(LearnerSpec::new(move |_| make(), Some(&own_name)))
         };
         add(&mut self.learners, own_kind(name).makes(make));
         self
@@ -318,7 +318,7 @@ impl Registry {
         &self,
         choice: &Value,
         path: &KeyPath,
-    ) -> Result<LearnerFactory, Diagnostic> {
+    ) -> Result<LearnerSpec, Diagnostic> {
         make(&self.learners, choice, &(), path)
     }
 

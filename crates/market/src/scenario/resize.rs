@@ -10,7 +10,7 @@ use crate::actor::World;
 use crate::game::{Rules, Turnover, group_sizes};
 use crate::learner::Campaign;
 use crate::policy::PolicySpec;
-use crate::theory::{Market, Role};
+use crate::theory::{Market, WorkerRole};
 
 /// Two groups of two.
 const MIN_WORKERS: usize = 4;
@@ -65,7 +65,8 @@ impl Scenario {
             world.campaign =
                 Campaign::new(&rules, rounds, workers, accuracy_floor, cross_validation, estimator);
             // Made anew, since a role remembers what it has worked out under the old rules.
-            let role = |role: &Role| Role::new(0, role.ability.clone(), role.policy.clone());
+            let role =
+                |role: &WorkerRole| WorkerRole::new(0, role.ability.clone(), role.policy.clone());
             world.market = Market::new(rules, world.market.roles().iter().map(role).collect());
         }
         world.market = world.market.with_counts(counts);
@@ -117,7 +118,7 @@ impl Scenario {
             keys.tasks.per_worker = per_worker;
             keys.rules(group_sizes(workers), &self.registry).ok()
         })?;
-        keys.check_learner(self.world.learner_factory.declaration, workers, &rules).ok()?;
+        keys.check_learner(self.world.learner_spec.declaration, workers, &rules).ok()?;
         Some(Rules { kernel, ..rules })
     }
 }

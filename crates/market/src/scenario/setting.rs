@@ -8,7 +8,7 @@ use crate::text::{shorten, suggest};
 
 /// One key that was set from outside the file.
 #[derive(Clone, Debug)]
-pub(super) struct Change {
+pub(super) struct Override {
     pub key: String,
     pub path: KeyPath,
     pub value: Value,
@@ -16,7 +16,7 @@ pub(super) struct Change {
     pub culprit: String,
 }
 
-impl Change {
+impl Override {
     pub fn make(
         scenario: &mut Table,
         key: &str,

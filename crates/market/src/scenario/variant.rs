@@ -8,7 +8,7 @@ use super::{Draft, Registry, Scenario, assemble, to_toml};
 use crate::Result;
 use crate::learner::Bonuses;
 use crate::policy::PolicySpec;
-use crate::theory::Role;
+use crate::theory::WorkerRole;
 
 impl Scenario {
     /// Every rule that it could name. Its own rule keeps its keys.
@@ -34,7 +34,7 @@ impl Scenario {
 
     #[doc(hidden)]
     pub fn fixed_bonus(&self) -> Option<f64> {
-        match self.world.learner_factory.declaration.bonuses {
+        match self.world.learner_spec.declaration.bonuses {
             Bonuses::Fixed(bonus) => Some(bonus),
             _ => None,
         }
@@ -159,7 +159,7 @@ impl Scenario {
     #[doc(hidden)]
     pub fn with_roles_playing(
         mut self,
-        policy_of: impl Fn(usize, &Role) -> Option<PolicySpec>,
+        policy_of: impl Fn(usize, &WorkerRole) -> Option<PolicySpec>,
     ) -> Self {
         self.world.edit_stages(|stage| {
             let roles = stage.parts.iter_mut().zip(stage.market.roles()).enumerate();

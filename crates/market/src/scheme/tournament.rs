@@ -75,7 +75,8 @@ impl PeriodScheme for Tournament {
 
     fn payoff(&self, Contest { tasks, workers, rival }: &Contest) -> Box<dyn Fn(f64) -> f64> {
         let workers = MAX_GROUP_SOLVED.min(*workers);
-        let field = Field { workers: workers as f64, winners: self.winners_among(workers) as f64 };
+        let field =
+            Contestants { workers: workers as f64, winners: self.winners_among(workers) as f64 };
         // From one step above the rivals' highest score to one below their lowest.
         let (mut chances, mut above) = (vec![1.0], 0.0);
         for (_, tied) in rival.outcomes().rev() {
@@ -103,12 +104,12 @@ impl PeriodScheme for Tournament {
 }
 
 /// One worker and its rivals, whose scores are independent.
-struct Field {
+struct Contestants {
     workers: f64,
     winners: f64,
 }
 
-impl Field {
+impl Contestants {
     /// If each rival is `above` the worker's score, or `tied` with it, with these chances.
     fn win_chance(&self, above: f64, tied: f64) -> f64 {
         const TOO_RARE_TO_DIVIDE_BY: f64 = 1e-7;
@@ -147,7 +148,7 @@ mod tests {
     #[test]
     fn the_chance_of_winning_is_that_of_an_enumeration() {
         // Two of four win. Each of three rivals is above, tied or below.
-        let (field, chances) = (Field { workers: 4.0, winners: 2.0 }, [0.2, 0.5, 0.3]);
+        let (field, chances) = (Contestants { workers: 4.0, winners: 2.0 }, [0.2, 0.5, 0.3]);
         let mut expected = 0.0;
         for rivals in (0..27).map(|code| [code % 3, code / 3 % 3, code / 9]) {
             let count = |place| rivals.iter().filter(|&&rival| rival == place).count() as f64;

@@ -16,14 +16,14 @@ pub use self::settle::{AnalyticPolicy, Conduct, Situation};
 use super::population::Population;
 use super::threshold::{GainCurve, UniformCrowd};
 use super::{Equilibrium, Optimum, VoteSolver, WorkerClass};
-use crate::game::{Ability, Rules, Strategy, TaskType, Terms};
+use crate::game::{Ability, RoundTerms, Rules, Strategy, TaskType};
 
 /// A best response tries at most this many of a market's shared signals, one at a time.
 const MAX_SIGNALS: usize = 8;
 
 /// Workers who share an ability and a policy.
 #[derive(Clone, Debug)]
-pub struct Role {
+pub struct WorkerRole {
     pub count: usize,
     pub ability: Ability,
     /// None for a policy that decides task by task.
@@ -31,7 +31,7 @@ pub struct Role {
     gain_curve: Arc<OnceLock<GainCurve>>,
 }
 
-impl Role {
+impl WorkerRole {
     pub fn new(count: usize, ability: Ability, policy: Option<Arc<dyn AnalyticPolicy>>) -> Self {
         Self { count, ability, policy, gain_curve: Arc::default() }
     }
@@ -54,7 +54,7 @@ impl Role {
 pub struct Market {
     pub rules: Rules,
     pub types: Arc<[TaskType]>,
-    roles: Vec<Role>,
+    roles: Vec<WorkerRole>,
     /// For each switch, and each of the last roles that it added: the role that its workers left.
     switched_from: Vec<Vec<usize>>,
     signals: OnceLock<Vec<f64>>,
@@ -76,7 +76,7 @@ impl Clone for Market {
 }
 
 impl Market {
-    pub fn new(rules: Rules, roles: Vec<Role>) -> Self {
+    pub fn new(rules: Rules, roles: Vec<WorkerRole>) -> Self {
         Self {
             types: rules.tasks.types().into(),
             rules,
@@ -90,12 +90,12 @@ impl Market {
         }
     }
 
-    pub fn roles(&self) -> &[Role] {
+    pub fn roles(&self) -> &[WorkerRole] {
         &self.roles
     }
 
     /// The mean over the workers of a figure for each role, given with its index.
-    pub fn mean_over_workers(&self, figure: impl Fn(usize, &Role) -> f64) -> f64 {
+    pub fn mean_over_workers(&self, figure: impl Fn(usize, &WorkerRole) -> f64) -> f64 {
         let present = self.roles.iter().enumerate().filter(|(_, role)| role.count > 0);
         let workers: usize = self.roles.iter().map(|role| role.count).sum();
         let total: f64 = present.map(|(index, role)| role.count as f64 * figure(index, role)).sum();
@@ -127,7 +127,7 @@ impl Market {
         policy: Option<Arc<dyn AnalyticPolicy>>,
     ) -> Self {
         let mut market = self.clone();
-        let role = |&(from, count): &(usize, usize)| Role {
+        let role = |&(from, count): &(usize, usize)| WorkerRole {
             count,
             policy: policy.clone(),
             ..self.roles[from].clone()
@@ -200,7 +200,7 @@ impl Market {
         crowd.equilibria(curve, stake)
     }
 
-    fn settle(&self, terms: Terms) -> (Vec<usize>, Vec<Option<Strategy>>) {
+    fn settle(&self, terms: RoundTerms) -> (Vec<usize>, Vec<Option<Strategy>>) {
         let mut settled = SettledRoles::new(self, terms);
         settled.admit(self.original_roles());
         for origins in &self.switched_from {
@@ -213,7 +213,7 @@ impl Market {
     }
 
     /// The strategy of each role under these terms; none for a policy that decides task by task.
-    pub fn strategies(&self, terms: Terms) -> Vec<Option<Strategy>> {
+    pub fn strategies(&self, terms: RoundTerms) -> Vec<Option<Strategy>> {
         self.settle(terms).1
     }
 

@@ -22,7 +22,7 @@ pub(crate) use class::outlay;
 pub use class::{WorkerClass, effort_rate};
 pub use incentives::{BestReply, Incentives};
 pub use jury::VoteSolver;
-pub use market::{AnalyticPolicy, Conduct, LoneGain, Market, Outcome, Role, Situation};
+pub use market::{AnalyticPolicy, Conduct, LoneGain, Market, Outcome, Situation, WorkerRole};
 pub use optimum::{Optimum, Scan, maximise};
 pub use search::first_best;
 pub(crate) use search::last_true;

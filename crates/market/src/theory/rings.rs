@@ -31,7 +31,7 @@ pub(super) struct PartyOutcome {
 }
 
 /// A background and a range of luck, within which all workers outside rings are independent.
-struct TaskState {
+struct LuckRange {
     probability: f64,
     background: usize,
     luck: f64,
@@ -40,7 +40,7 @@ struct TaskState {
 pub(super) struct RingCrowd<'a> {
     population: &'a Population<'a>,
     parties: &'a [Party],
-    states: Vec<TaskState>,
+    states: Vec<LuckRange>,
 }
 
 impl Party {
@@ -89,7 +89,7 @@ impl<'a> RingCrowd<'a> {
     pub fn new(population: &'a Population<'a>, parties: &'a [Party]) -> Self {
         let mut states = Vec::new();
         for (background, shared) in population.backgrounds.iter().enumerate() {
-            let state = |cuts: &[f64]| TaskState {
+            let state = |cuts: &[f64]| LuckRange {
                 probability: shared.probability * (cuts[1] - cuts[0]),
                 background,
                 luck: cuts[1],
@@ -101,7 +101,7 @@ impl<'a> RingCrowd<'a> {
 
     /// The distribution of a party's reports, after low and after high effort. Outside a ring the
     /// effort owes nothing to the others on the task, so both are the mean.
-    fn reports(&self, party: Party, state: &TaskState) -> [Vec<f64>; 2] {
+    fn reports(&self, party: Party, state: &LuckRange) -> [Vec<f64>; 2] {
         let population = self.population;
         let (class, task) =
             (&population.classes[party.class], population.backgrounds[state.background].task);
@@ -114,7 +114,7 @@ impl<'a> RingCrowd<'a> {
     }
 
     pub fn vote_accuracy(&self, solver: &VoteSolver) -> f64 {
-        let right_in = |state: &TaskState| {
+        let right_in = |state: &LuckRange| {
             let mut jury = solver.jury();
             for &party in self.parties.iter().filter(|party| party.rings > 0) {
                 let reports = self.reports(party, state);
@@ -189,7 +189,7 @@ impl<'a> RingCrowd<'a> {
     }
 
     /// How many of the workers outside rings give each report, on average.
-    fn loners_reports(&self, state: &TaskState) -> Vec<f64> {
+    fn loners_reports(&self, state: &LuckRange) -> Vec<f64> {
         let mut totals = vec![0.0; self.population.rules.labels()];
         for &party in self.parties.iter().filter(|party| party.size == 1) {
             zip(&mut totals, &self.reports(party, state)[0])
@@ -242,7 +242,7 @@ impl<'a> RingCrowd<'a> {
             },
         ));
 
-        let joint_in = |(state, loners): (&TaskState, &Vec<f64>)| {
+        let joint_in = |(state, loners): (&LuckRange, &Vec<f64>)| {
             let (reports, mut joint) = (self.reports(own, state), vec![0.0; labels * labels]);
             let mut add = |weight: f64, own: &[f64], peer: &[f64]| {
                 for (row, own) in zip(joint.chunks_mut(labels), own) {

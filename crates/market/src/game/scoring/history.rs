@@ -3,7 +3,7 @@
 use crate::game::{Needs, PeerStatistics, ReportCounts, Round};
 
 #[derive(Debug, Default)]
-pub(crate) struct History {
+pub(crate) struct ReportHistory {
     all: ReportCounts,
     /// What each member took part in. Empty if the rule needs nothing counted.
     by_member: Vec<ReportCounts>,
@@ -17,7 +17,7 @@ pub(crate) struct CountedAnswer {
     members: [u32; 2],
 }
 
-impl History {
+impl ReportHistory {
     pub fn new(needs: Needs, labels: usize, members: usize) -> Self {
         let all = ReportCounts::new(labels, needs.contexts(labels));
         Self { by_member: vec![all.clone(); if needs.label_shares { members } else { 0 }], all }

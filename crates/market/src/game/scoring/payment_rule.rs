@@ -68,7 +68,7 @@ pub struct Needs {
     #[doc(hidden)]
     pub pair_shares: bool,
     #[doc(hidden)]
-    pub model: Option<Model>,
+    pub model: Option<RequesterModel>,
     pub(crate) shared_tasks: usize,
     #[doc(hidden)]
     pub spot_checks: bool,
@@ -77,7 +77,7 @@ pub struct Needs {
 
 /// The requester's own model, which labels every task for free.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Model {
+pub struct RequesterModel {
     pub accuracy: f64,
     /// Whether it is the `shared-signal` workers' model, draw for draw.
     pub is_shared: bool,
@@ -103,7 +103,10 @@ impl Needs {
     /// Gives each task a label from the requester's own model, and keeps the statistics apart for
     /// each. If it `is_shared`, the model is the one that `shared-signal` workers ask.
     pub fn model(self, accuracy: f64, is_shared: bool) -> Self {
-        Self { model: Some(Model { accuracy: accuracy.clamp(0.0, 1.0), is_shared }), ..self }
+        Self {
+            model: Some(RequesterModel { accuracy: accuracy.clamp(0.0, 1.0), is_shared }),
+            ..self
+        }
     }
 
     /// Has each worker share at least this many tasks with its neighbour in every round, for
@@ -133,7 +136,7 @@ impl Needs {
 /// The paper's two rules, which the packed kernel, the threshold solver and the paper's estimate
 /// of the score know by heart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Agreement {
+pub enum AgreementRule {
     Plain,
     /// Less the agreement between the penalty sets.
     Penalised,
@@ -144,7 +147,7 @@ pub enum Agreement {
 pub struct RuleSpec {
     pub name: Arc<str>,
     pub needs: Needs,
-    pub agreement: Option<Agreement>,
+    pub agreement: Option<AgreementRule>,
     pub has_closed_form: bool,
     /// Whether a user wrote it.
     pub is_own: bool,
@@ -205,7 +208,7 @@ impl RuleSpec {
 
     /// Whether agreement by chance is taken off, on a spot check too.
     pub fn is_penalised(&self) -> bool {
-        self.agreement != Some(Agreement::Plain) && !self.needs.plain_spot_checks
+        self.agreement != Some(AgreementRule::Plain) && !self.needs.plain_spot_checks
     }
 }
 

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use crate::game::{Category, History, Layout, Pairing, PeerStatistics, SeatedReports, Seating};
+use crate::game::{
+    Category, Layout, Pairing, PeerStatistics, ReportHistory, SeatedReports, Seating,
+};
 
 /// All that the requester has in hand when one group's round is over.
 #[derive(Clone, Copy)]
@@ -22,7 +24,7 @@ pub struct Round<'a> {
     pub(crate) submission: Submission<'a>,
     /// By position.
     pub(crate) pairings: &'a [Pairing],
-    pub(crate) history: &'a History,
+    pub(crate) history: &'a ReportHistory,
     /// The seats whose answers are to be scored.
     pub(crate) seats: Range<usize>,
 }
@@ -42,7 +44,7 @@ impl<'a> Round<'a> {
         labels: usize,
         submission: Submission<'a>,
         pairings: &'a [Pairing],
-        history: &'a History,
+        history: &'a ReportHistory,
     ) -> Self {
         Self { labels, submission, pairings, history, seats: 0..submission.layout.seats }
     }

@@ -1,8 +1,8 @@
 //! A round that is made by hand, for testing a payment rule outside a market.
 
 use crate::game::{
-    Category, Coins, History, Layout, Needs, Pairing, PenaltySets, Round, SeatedReports, Seating,
-    Submission,
+    Category, Coins, Layout, Needs, Pairing, PenaltySets, ReportHistory, Round, SeatedReports,
+    Seating, Submission,
 };
 use crate::{Error, Result};
 
@@ -28,7 +28,7 @@ pub struct SampleRound {
     reports: SeatedReports,
     model_labels: Vec<Category>,
     pairings: Vec<Pairing>,
-    history: History,
+    history: ReportHistory,
 }
 
 impl SampleRound {
@@ -60,7 +60,7 @@ impl SampleRound {
         for (position, pairing) in pairings.iter_mut().enumerate() {
             pairing.draw(&layout, position, (1, PenaltySets::Disjoint), &mut coins);
         }
-        let (seating, history) = (Seating::in_order(seats), History::default());
+        let (seating, history) = (Seating::in_order(seats), ReportHistory::default());
         Ok(Self { labels, layout, seating, reports, model_labels: Vec::new(), pairings, history }
             .counted())
     }
@@ -87,10 +87,10 @@ impl SampleRound {
 
     fn counted(mut self) -> Self {
         let mut answers = Vec::new();
-        History::copy_answers(&self.round(), &mut answers);
+        ReportHistory::copy_answers(&self.round(), &mut answers);
         let needs = Needs::default().pair_shares();
         let needs = if self.model_labels.is_empty() { needs } else { needs.model(1.0, false) };
-        self.history = History::new(needs, self.labels, self.layout.seats);
+        self.history = ReportHistory::new(needs, self.labels, self.layout.seats);
         self.history.add(&answers, true);
         self
     }

@@ -10,7 +10,7 @@ pub(super) struct Residual {
 }
 
 #[derive(Debug)]
-pub(super) struct Change {
+pub(super) struct ChangePoint {
     /// How many probes came after it.
     pub probes: usize,
     /// The difference between their mean residual and that of the earlier ones.
@@ -21,7 +21,7 @@ pub(super) struct Change {
 
 /// The time that best splits the residuals into two sets which differ in level, or in their slope
 /// against the arm. None if there are too few, or they have no noise to judge by.
-pub(super) fn likeliest_change(residuals: &[Residual]) -> Option<Change> {
+pub(super) fn likeliest_change(residuals: &[Residual]) -> Option<ChangePoint> {
     let count = residuals.len() as f64;
     let mean = |part: &dyn Fn(&Residual) -> f64| residuals.iter().map(part).sum::<f64>() / count;
     let (middle, level) = (mean(&|one| one.arm), mean(&|one| one.value));
@@ -32,7 +32,7 @@ pub(super) fn likeliest_change(residuals: &[Residual]) -> Option<Change> {
     let variances =
         [mean(&|one| (one.value - level).powi(2)), mean(&|one| (tilt_of(one) - tilt).powi(2))];
 
-    let (mut sums, mut best) = ([0.0; 2], None::<Change>);
+    let (mut sums, mut best) = ([0.0; 2], None::<ChangePoint>);
     for (probes, one) in
         (1..=residuals.len().saturating_sub(MIN_PROBES)).zip(residuals.iter().rev())
     {
@@ -40,7 +40,7 @@ pub(super) fn likeliest_change(residuals: &[Residual]) -> Option<Change> {
         let weight = probes as f64 * (1.0 - probes as f64 / count);
         let evidence = (sums[0].powi(2) / variances[0] + sums[1].powi(2) / variances[1]) / weight;
         if probes >= MIN_PROBES && evidence > best.as_ref().map_or(0.0, |best| best.evidence) {
-            best = Some(Change { probes, shift: sums[0] / weight, evidence });
+            best = Some(ChangePoint { probes, shift: sums[0] / weight, evidence });
         }
     }
     best
@@ -51,7 +51,7 @@ mod tests {
     use super::*;
     use crate::game::Coins;
 
-    fn change_in(shift: impl Fn(usize, f64) -> f64) -> Change {
+    fn change_in(shift: impl Fn(usize, f64) -> f64) -> ChangePoint {
         let mut coins = Coins::from_seed(1);
         let residual = |index| {
             let arm = coins.index(20) as f64;

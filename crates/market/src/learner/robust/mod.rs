@@ -14,7 +14,7 @@ mod survey;
 
 use self::survey::Survey;
 use super::curve::{rounds_worth_exploring, spread_arms};
-use super::{Belief, Bonuses, Campaign, Declaration, Learner, LearnerFactory, Posting, factory};
+use super::{Belief, Bonuses, Campaign, Declaration, Learner, LearnerSpec, Posting, factory};
 use crate::game::{Coins, RoundReports};
 use crate::key::{Factory, FieldType, keys};
 
@@ -59,7 +59,7 @@ fn arm_count(campaign: &Campaign) -> usize {
 }
 
 impl Robust {
-    pub fn factory() -> Factory<LearnerFactory> {
+    pub fn factory() -> Factory<LearnerSpec> {
         let about =
             "Keeps probing, forgets what no longer holds, and bounds each worker's influence";
         factory("robust", about, Self::new, |_| Declaration {

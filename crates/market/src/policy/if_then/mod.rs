@@ -12,7 +12,9 @@ mod words;
 use std::sync::Arc;
 
 use self::play::RulePlayer;
-pub use self::rule::{Condition, EffortChoice, IfThenRule, Information, Quantity, Report, Source};
+pub use self::rule::{
+    Condition, EffortChoice, IfThenRule, Information, Quantity, ReportChoice, Source,
+};
 use super::{PolicyFactory, PolicySpec, RingSpec};
 use crate::game::Rules;
 use crate::key::{ChoiceKind, FieldType, keys};

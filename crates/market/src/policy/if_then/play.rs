@@ -14,14 +14,14 @@ pub(super) struct RulePlayer {
     rounds: u64,
     uses_batch: bool,
     uses_history: bool,
-    members: BTreeMap<u32, Member>,
+    members: BTreeMap<u32, MemberMemory>,
     /// A coin for each holding whose effort is chosen and whose report is not, since one rule may
     /// decide both.
     coins: VecDeque<f64>,
 }
 
 #[derive(Default)]
-struct Member {
+struct MemberMemory {
     /// The threshold under a rule that has no `c*(B)`.
     max_cost: f64,
     /// Its holdings in the round in hand, if a rule reads them.
@@ -37,7 +37,7 @@ struct Member {
 
 /// All that a rule can see of one holding.
 #[derive(Clone, Copy)]
-struct View<'a> {
+struct HoldingView<'a> {
     player: &'a RulePlayer,
     own: &'a Holding,
     /// All members on the task, itself among them.
@@ -86,7 +86,7 @@ impl Ring for RulePlayer {
                 let coin = coins.uniform();
                 self.coins.push_back(coin);
                 holders[index].effort =
-                    View { player: self, own: &holders[index], holders, coin }.effort();
+                    HoldingView { player: self, own: &holders[index], holders, coin }.effort();
             }
         }
     }
@@ -99,7 +99,7 @@ impl Ring for RulePlayer {
             for index in 0..holders.len() {
                 let coin = self.coins.pop_front().expect("each holding's effort was chosen");
                 holders[index].report =
-                    View { player: self, own: &holders[index], holders, coin }.report(coins);
+                    HoldingView { player: self, own: &holders[index], holders, coin }.report(coins);
             }
         }
         if self.uses_history {
@@ -137,7 +137,7 @@ impl Ring for RulePlayer {
     }
 }
 
-impl<'a> View<'a> {
+impl<'a> HoldingView<'a> {
     /// The choice of the first rule that makes one and applies.
     fn first<T>(self, choice: impl Fn(&IfThenRule) -> Option<T>) -> Option<T> {
         let applies =
@@ -164,7 +164,7 @@ impl<'a> View<'a> {
         }
     }
 
-    fn member(self) -> &'a Member {
+    fn member(self) -> &'a MemberMemory {
         &self.player.members[&self.own.worker]
     }
 

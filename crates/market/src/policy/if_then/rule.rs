@@ -68,7 +68,7 @@ pub struct IfThenRule {
     /// All must hold.
     pub conditions: Vec<Condition>,
     pub effort: Option<EffortChoice>,
-    pub report: Option<Report>,
+    pub report: Option<ReportChoice>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -152,7 +152,7 @@ pub enum EffortChoice {
 
 /// A source's label, moved on by some places and round after the last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Report {
+pub struct ReportChoice {
     pub source: Source,
     pub shift: u8,
 }

@@ -2,7 +2,9 @@
 
 use toml::{Table, Value};
 
-use super::rule::{Condition, EffortChoice, IfThenRule, Information, Quantity, Report, Source};
+use super::rule::{
+    Condition, EffortChoice, IfThenRule, Information, Quantity, ReportChoice, Source,
+};
 use super::{IfThenKeys, MAX_RULES, NAME, RuleKeys, RuleList};
 use crate::game::{Effort, LabelSet, Phase, Rules};
 use crate::text::{shorten, suggest};
@@ -107,7 +109,7 @@ impl IfThenRule {
             report: keys
                 .report
                 .as_ref()
-                .map(|text| part(text, |text| Report::read(text, labels)))
+                .map(|text| part(text, |text| ReportChoice::read(text, labels)))
                 .transpose()?,
         };
         match rule.effort {
@@ -235,7 +237,7 @@ impl EffortChoice {
     }
 }
 
-impl Report {
+impl ReportChoice {
     fn read(text: &str, labels: &LabelSet) -> Result<Self, String> {
         let (source, shift) =
             text.split_once('+').filter(|_| !text.starts_with("label ")).unwrap_or((text, "0"));

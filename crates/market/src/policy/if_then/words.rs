@@ -1,7 +1,7 @@
 //! If-then rules as a sentence that can be read aloud.
 
 use super::RuleList;
-use super::rule::{Condition, EffortChoice, IfThenRule, Quantity, Report, Source};
+use super::rule::{Condition, EffortChoice, IfThenRule, Quantity, ReportChoice, Source};
 use crate::game::{Effort, LabelSet, Phase};
 
 impl RuleList {
@@ -118,7 +118,7 @@ impl Source {
     }
 }
 
-impl Report {
+impl ReportChoice {
     fn to_words(self, labels: &LabelSet) -> String {
         match (self.source, self.shift) {
             (source, 0) => source.to_words(labels),

@@ -2,12 +2,12 @@
 
 use std::iter::zip;
 
-use super::{Market, Role, RoleOutcome};
+use super::{Market, RoleOutcome, WorkerRole};
 use crate::theory::population::Population;
 use crate::theory::rings::{Party, RingCrowd};
 use crate::theory::{Conduct, effort_rate};
 
-impl Role {
+impl WorkerRole {
     /// How many members its full rings have, if it has `count` workers.
     fn ring_size(&self, count: usize) -> usize {
         match self.conduct() {
@@ -39,7 +39,7 @@ impl Market {
     pub fn has_even_reports(&self) -> bool {
         let (tasks, mut roles) =
             (&self.rules.tasks, self.roles.iter().filter(|role| role.count > 0));
-        let is_even = |role: &Role| {
+        let is_even = |role: &WorkerRole| {
             matches!(role.conduct(), Conduct::Honest | Conduct::Copying { .. })
                 && role
                     .ability

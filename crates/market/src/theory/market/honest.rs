@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Market, Role};
+use super::{Market, WorkerRole};
 use crate::game::{Reporting, Strategy};
 use crate::theory::{AnalyticPolicy, Conduct, Optimum, Situation};
 
@@ -27,7 +27,7 @@ impl AnalyticPolicy for Honest {
     }
 }
 
-impl Role {
+impl WorkerRole {
     /// What its workers would play if they were honest. The rule must have a closed form.
     pub fn honest_policy(&self) -> Arc<dyn AnalyticPolicy> {
         Arc::new(Honest { measured: self.policy.clone().filter(|_| self.is_measured()) })

@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::iter::zip;
 use std::sync::PoisonError;
 
-use super::{Market, Role};
-use crate::game::{Category, Strategy, Terms};
+use super::{Market, WorkerRole};
+use crate::game::{Category, RoundTerms, Strategy};
 use crate::theory::class::MAX_CLASSES;
 use crate::theory::population::Population;
 use crate::theory::{Optimum, Scan, VoteSolver, effort_rate, maximise, outlay};
@@ -46,8 +46,9 @@ impl Market {
     /// Whether the vote is worked out as if its workers were drawn with replacement.
     pub fn approximates_vote(&self) -> bool {
         let mut present = self.roles.iter().filter(|role| role.count > 0);
-        let has_spread =
-            |role: &Role| role.policy.as_ref().is_some_and(|policy| !policy.landmarks().is_empty());
+        let has_spread = |role: &WorkerRole| {
+            role.policy.as_ref().is_some_and(|policy| !policy.landmarks().is_empty())
+        };
         !self.vote_solver().is_exact() && (present.clone().count() > 1 || present.any(has_spread))
     }
 
@@ -58,7 +59,7 @@ impl Market {
                 population.classes.len() * population.backgrounds.len()
             };
             let pools =
-                self.with_population(&self.settle(Terms::exploit(self.rules.max_bonus)), size);
+                self.with_population(&self.settle(RoundTerms::exploit(self.rules.max_bonus)), size);
             let depth = self
                 .roles
                 .iter()
@@ -83,16 +84,16 @@ impl Market {
             population.vote_error(self.vote_solver(), population.vote_accuracy(self.vote_solver()))
         };
         self.approximates_vote()
-            .then(|| self.with_population(&self.settle(Terms::exploit(bonus)), error))
+            .then(|| self.with_population(&self.settle(RoundTerms::exploit(bonus)), error))
     }
 
     /// What `bonus` comes to in an ordinary round. Meaningful only if the market has a closed form.
     pub fn outcome(&self, bonus: f64) -> Outcome {
-        self.outcome_under(Terms::exploit(bonus))
+        self.outcome_under(RoundTerms::exploit(bonus))
     }
 
     /// The same for the strategies, and the stake, that any terms bring about.
-    pub fn outcome_under(&self, terms: Terms) -> Outcome {
+    pub fn outcome_under(&self, terms: RoundTerms) -> Outcome {
         let settled = self.settle(terms);
         let last = || self.last_outcome.lock().unwrap_or_else(PoisonError::into_inner);
         let known = Some(last()).filter(|last| last.0 == settled.1).map(|last| last.1);
@@ -138,7 +139,7 @@ impl Market {
 
     /// What the bonus comes to for each role, without the cost of working out the vote.
     pub fn outcome_by_role(&self, bonus: f64) -> Vec<RoleOutcome> {
-        self.with_population(&self.settle(Terms::exploit(bonus)), |population, firsts| {
+        self.with_population(&self.settle(RoundTerms::exploit(bonus)), |population, firsts| {
             self.role_outcomes(population, firsts)
         })
     }
@@ -166,7 +167,7 @@ impl Market {
 
     /// Each role's outcome, but for its pay.
     fn work_by_role(&self, population: &Population, firsts: &[usize]) -> Vec<RoleOutcome> {
-        let role_outcome = |(ends, role): (&[usize], &Role)| {
+        let role_outcome = |(ends, role): (&[usize], &WorkerRole)| {
             let strategy = &population.classes[ends[0]].strategy;
             let (mut rate, mut cost) = (0.0, 0.0);
             for (play, chance) in zip(&*strategy.plays, self.cue_chances(strategy)) {

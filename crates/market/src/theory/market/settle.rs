@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::fmt::Debug;
 
 use super::Market;
-use crate::game::{Ability, Cues, EffortRule, Rules, Strategy, Terms};
+use crate::game::{Ability, Cues, EffortRule, RoundTerms, Rules, Strategy};
 use crate::theory::population::Population;
 use crate::theory::{BestReply, Incentives, WorkerClass};
 
@@ -78,7 +78,7 @@ pub trait AnalyticPolicy: Debug + Send + Sync {
 pub struct Situation<'a> {
     market: &'a Market,
     role: usize,
-    pub terms: Terms,
+    pub terms: RoundTerms,
     /// The crowd, and this worker's class in it. None for a policy that does not watch it.
     crowd: Option<(&'a Population<'a>, usize)>,
 }
@@ -98,7 +98,7 @@ impl Situation<'_> {
 
     /// `c*(B - shift)` for a crowd of workers like this one.
     pub fn threshold_below(&self, shift: f64) -> f64 {
-        let terms = Terms { bonus: (self.terms.bonus - shift).max(0.0), ..self.terms };
+        let terms = RoundTerms { bonus: (self.terms.bonus - shift).max(0.0), ..self.terms };
         self.market.equilibrium_threshold(self.role, terms.stake(self.rules()))
     }
 
@@ -128,14 +128,14 @@ impl Situation<'_> {
 /// The roles whose strategies are settled so far.
 pub(super) struct SettledRoles<'a> {
     market: &'a Market,
-    terms: Terms,
+    terms: RoundTerms,
     pub counts: Vec<usize>,
     /// Those without a closed form are worked out only if someone watches them.
     strategies: Vec<OnceCell<Strategy>>,
 }
 
 impl<'a> SettledRoles<'a> {
-    pub fn new(market: &'a Market, terms: Terms) -> Self {
+    pub fn new(market: &'a Market, terms: RoundTerms) -> Self {
         Self { market, terms, counts: Vec::new(), strategies: Vec::new() }
     }
 
