@@ -85,11 +85,11 @@ pub use experiments::{
 pub use market::actor::fuzz_answer;
 pub use market::{
     Answer, Assignment, Ballot, Ballots, Belief, Briefing, Campaign, Category, Coins, Dismissal,
-    Draft, Effort, Equilibrium, Error, Estimate, Holding, HostedReplication, Information,
-    LabelSource, Learner, Mechanism, Needs, Offer, Optimum, PaymentRule, PeerStatistics, Phase,
-    Policy, Posting, Reasoning, Registry, Result, Ring, RingRound, Round, RoundReports,
-    SampleRound, Scenario, Screen, Settlement, Suspect, Task, TaskId, Vote, WorkerEstimate,
-    WorkerMatches, fail,
+    Draft, Effort, Equilibrium, Error, Estimate, Extension, Holding, HostedReplication,
+    Information, LabelSource, Learner, Mechanism, Needs, Offer, Optimum, PaymentRule,
+    PeerStatistics, Phase, Policy, Posting, Reasoning, Registry, Result, Ring, RingRound, Round,
+    RoundReports, SampleRound, Scenario, Screen, Settlement, Suspect, Task, TaskId, Vote,
+    WorkerEstimate, WorkerMatches, fail,
 };
 pub use output::{Column, KeptResults};
 pub use runner::Runner;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use peerprice::Registry;
+use peerprice::{Extension, Learner, PaymentRule, Policy, Registry, Ring, Screen, Vote};
 use pyo3::prelude::*;
 use toml::Table;
 
@@ -19,46 +19,42 @@ use crate::session::Session;
 /// `peerprice._adapters.Registered`.
 pub fn registry(options: &Options<'_>, session: &Arc<Session>) -> PyResult<Registry> {
     let host = session.clone();
-    let mut registry = Registry::default().with_host(move |replication| host.host(replication));
-    for (name, class) in options.entries("policies")? {
-        registry =
-            registry.with_policy_factory(&name, configure(session, class, PythonPolicy::new));
-    }
-    for (name, class) in options.entries("rings")? {
-        registry = registry.with_ring_factory(&name, configure(session, class, PythonRing::new));
-    }
-    for (name, class) in options.entries("learners")? {
-        registry =
-            registry.with_learner_factory(&name, configure(session, class, PythonLearner::new));
-    }
-    for (name, class) in options.entries("votes")? {
-        registry = registry.with_vote_factory(&name, configure(session, class, PythonDefence::new));
-    }
-    for (name, class) in options.entries("screens")? {
-        registry =
-            registry.with_screen_factory(&name, configure(session, class, PythonDefence::new));
-    }
-    for (name, class) in options.entries("rules")? {
-        registry = registry.with_rule_factory(&name, configure(session, class, PythonRule::new));
-    }
-    Ok(registry)
+    let registry = Registry::default().with_host(move |replication| host.host(replication));
+    let mut classes = Classes { options, session, registry };
+    classes.add::<dyn Policy>("policies", |class| Box::new(PythonPolicy::new(class)))?;
+    classes.add::<dyn Ring>("rings", |class| Box::new(PythonRing::new(class)))?;
+    classes.add::<dyn Learner>("learners", |class| Box::new(PythonLearner::new(class)))?;
+    classes.add::<dyn Vote>("votes", |class| Box::new(PythonDefence::new(class)))?;
+    classes.add::<dyn Screen>("screens", |class| Box::new(PythonDefence::new(class)))?;
+    classes.add::<dyn PaymentRule>("rules", |class| Box::new(PythonRule::new(class)))?;
+    Ok(classes.registry)
 }
 
-type Make<T> = Box<dyn Fn() -> T + Send + Sync>;
+struct Classes<'a, 'py> {
+    options: &'a Options<'py>,
+    session: &'a Arc<Session>,
+    registry: Registry,
+}
 
-fn configure<T: 'static>(
-    session: &Arc<Session>,
-    class: Bound<'_, PyAny>,
-    new: fn(Factory) -> T,
-) -> impl Fn(Table) -> Result<Make<T>, String> + Send + Sync + use<T> {
-    let (session, class) = (session.clone(), Arc::new(class.unbind()));
-    move |keys| {
-        let class = class.clone();
-        let make = session.call(move |py| {
-            let answer = class.call_method1(py, "configure", (keys.to_string(),))?;
-            Ok(answer.extract::<String>(py).map_or(Ok(answer), Err))
-        })?;
-        let factory = Factory { session: session.clone(), make: Arc::new(make) };
-        Ok(Box::new(move || new(factory.clone())))
+impl Classes<'_, '_> {
+    /// Registers each class that an option names.
+    fn add<T: Extension + ?Sized>(
+        &mut self,
+        option: &str,
+        new: fn(Factory) -> Box<T>,
+    ) -> PyResult<()> {
+        for (name, class) in self.options.entries(option)? {
+            let (session, class) = (self.session.clone(), Arc::new(class.unbind()));
+            self.registry = self.registry.clone().with_factory(&name, move |keys: Table| {
+                let class = class.clone();
+                let make = session.call(move |py| {
+                    let answer = class.call_method1(py, "configure", (keys.to_string(),))?;
+                    Ok(answer.extract::<String>(py).map_or(Ok(answer), Err))
+                })?;
+                let factory = Factory { session: session.clone(), make: Arc::new(make) };
+                Ok(move || new(factory.clone()))
+            });
+        }
+        Ok(())
     }
 }

@@ -184,9 +184,9 @@ impl Learner for Listener {
 fn the_learner_hears_who_comes_and_goes_and_of_nothing_else() {
     let heard = Arc::new(Mutex::new(Vec::new()));
     let notes = heard.clone();
-    let registry = Registry::default().with_learner_factory("listener", move |_: IgnoredAny| {
+    let registry = Registry::default().with_factory("listener", move |_: IgnoredAny| {
         let notes = notes.clone();
-        Ok(move || Listener(notes.clone()))
+        Ok(move || Box::new(Listener(notes.clone())) as Box<dyn Learner>)
     });
     let draft = Draft::from_toml(RESTLESS).unwrap().with_registry(registry);
     let draft = draft.set("requester.learner=listener").unwrap().set("replications=1").unwrap();

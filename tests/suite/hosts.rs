@@ -26,7 +26,9 @@ impl Policy for TiedTo {
 
 fn tied_to_this_thread() -> Registry {
     let thread = thread::current().id();
-    Registry::default().with_policy_factory("tied", move |_: IgnoredAny| Ok(move || TiedTo(thread)))
+    Registry::default().with_factory("tied", move |_: IgnoredAny| {
+        Ok(move || Box::new(TiedTo(thread)) as Box<dyn Policy>)
+    })
 }
 
 fn scenario(registry: Registry, rounds: &str) -> Scenario {

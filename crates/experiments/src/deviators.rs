@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
-use market::actor::{Replication, World};
+use market::actor::Replication;
 use market::game::{Purpose, StreamOwner, StreamSeed};
 use market::policy::PolicySpec;
+use market::scenario::World;
 use market::text::counted;
 use market::{Error, Result, Scenario};
 use serde::{Deserialize, Serialize};
@@ -185,7 +186,7 @@ pub(super) fn roles_after(
     moves: &[Move],
     mut add_roles: impl FnMut(&[(usize, usize)], &PolicySpec),
 ) -> BTreeMap<u32, usize> {
-    let (mut switched, mut next_role) = (BTreeMap::new(), world.parts.len());
+    let (mut switched, mut next_role) = (BTreeMap::new(), world.stage(0).parts.len());
     for &(spec, movers) in moves {
         let mut by_role: BTreeMap<usize, Vec<u32>> = BTreeMap::new();
         for &worker in &members[..movers] {

@@ -6,9 +6,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::{fmt, thread};
 
-use market::actor::{Replication, ReplicationResult, Watch, World, play};
+use market::actor::{Replication, ReplicationResult, Watch, play};
 use market::error::IoContext;
 use market::policy::PolicySpec;
+use market::scenario::World;
 use market::{Error, Result, Scenario};
 use serde::Serialize;
 use tokio_util::sync::CancellationToken;

@@ -3,7 +3,8 @@
 use std::sync::LazyLock;
 
 use indicatif::HumanBytes;
-use market::actor::{Watch, World};
+use market::actor::Watch;
+use market::scenario::World;
 use market::text::counted;
 use market::{Error, Result};
 
@@ -31,28 +32,19 @@ static ADDRESSES: LazyLock<f64> = LazyLock::new(|| {
 
 /// How many replications of the world fit in memory at once.
 pub(crate) fn room_for(world: &World, block_rounds: Option<usize>, watch: Watch) -> Result<usize> {
-    let footprint = world.footprint(world.block_rounds(block_rounds, watch), watch);
-    let parts = [
-        (footprint.workers, "use fewer workers"),
-        (footprint.rounds_in_flight, "use fewer workers or a lower --block-rounds"),
-        (footprint.arms, "use fewer workers or a learner with fewer arms"),
-    ];
-    let needed: f64 = parts.iter().map(|part| part.0).sum();
+    let needed = world.footprint(block_rounds, watch);
     let room = ((*MEMORY - BASE_BYTES) / needed)
         .min((*ADDRESSES - BASE_BYTES) / (needed + THREAD_ADDRESSES));
     if room >= 1.0 {
         return Ok(room as usize);
     }
-    let largest =
-        parts.into_iter().max_by(|one, other| one.0.total_cmp(&other.0)).unwrap_or(parts[0]);
     Err(Error::input(format!(
-        "{} with {} each and {} need about {} of memory, and {} is available; {}, or a larger \
-         machine",
+        "{} with {} each and {} need about {} of memory, and {} is available; use fewer \
+         workers, a learner with fewer arms, a lower --block-rounds or a larger machine",
         counted(world.workers() as u64, "worker"),
         counted(world.rules().tasks_per_worker as u64, "task"),
         counted(world.bonuses as u64, "arm"),
         HumanBytes((needed + BASE_BYTES) as u64),
         HumanBytes(MEMORY.min(*ADDRESSES - THREAD_ADDRESSES) as u64),
-        largest.1,
     )))
 }

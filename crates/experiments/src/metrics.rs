@@ -1,7 +1,8 @@
 //! The figures that sum up one replication. Each is declared once, here.
 
-use market::actor::{Checkpoint, ReplicationResult, WorkerTotals, World};
+use market::actor::{Checkpoint, ReplicationResult, WorkerTotals};
 use market::estimate::Estimate;
+use market::scenario::{Stage, World};
 use serde::{Deserialize, Serialize};
 
 /// The values that a metric can take, which its interval must not leave.
@@ -135,7 +136,7 @@ impl Metrics<f64> {
     pub fn at(checkpoint: &Checkpoint, world: &World) -> Self {
         let totals = &checkpoint.totals;
         Self {
-            regret: world.optimum.map(|_| checkpoint.regret),
+            regret: world.optimum().map(|_| checkpoint.regret),
             realised_utility: world.rules().objective().realised(totals),
             final_bonus: checkpoint.bonuses[0].midpoint(checkpoint.bonuses[1]),
             exploration_rounds: checkpoint.exploration_rounds as f64,
@@ -144,7 +145,7 @@ impl Metrics<f64> {
             vote_accuracy: totals.right_votes as f64 / totals.tasks as f64,
             mean_score: totals.score / totals.scored_labels as f64,
             negative_pay_rate: totals.negative_payments as f64 / totals.labels as f64,
-            regret_as_played: world.optimum.map(|_| checkpoint.regret_as_played),
+            regret_as_played: world.optimum().map(|_| checkpoint.regret_as_played),
             loss_against_honest: loss_against_honest(checkpoint, world),
             spend_per_task: Some(world.rules().spend_per_task(
                 totals.labels as f64 / totals.tasks as f64,
@@ -156,7 +157,7 @@ impl Metrics<f64> {
 }
 
 fn loss_against_honest(checkpoint: &Checkpoint, world: &World) -> Option<f64> {
-    let over_rounds = |utility: fn(&World) -> Option<f64>| -> Option<f64> {
+    let over_rounds = |utility: fn(&Stage) -> Option<f64>| -> Option<f64> {
         let stages = world.stages_within(checkpoint.round);
         stages.map(|(stage, rounds)| Some(rounds as f64 * utility(stage)?)).sum()
     };

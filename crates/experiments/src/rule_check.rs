@@ -40,7 +40,7 @@ pub(super) fn check_own_rule(scenario: &Scenario, options: &Options) -> Result<(
     let per_group = rules.labels_per_task.max(MIN_WORKERS_PER_COHORT_AND_GROUP);
     let trial = scenario.with_trial_crowd(&POLICIES, 2 * per_group)?;
     // A worker's peers are those of its own group.
-    let group = trial.world().market.with_counts(&POLICIES.map(|_| per_group));
+    let group = trial.world().market().with_counts(&POLICIES.map(|_| per_group));
     let expected =
         Vec::from_iter(group.outcome_by_role(1.0).iter().map(|role| role.expected_score));
 

@@ -151,7 +151,7 @@ impl<'a> Run<'a> {
         Ok(RunSummary {
             rounds: scenario.rounds(),
             replications: scenario.replications(),
-            optimum: scenario.solved_world().optimum,
+            optimum: scenario.solved_world().optimum(),
             stages: StageSummary::all(scenario),
             no_closed_form: scenario.obstacle_to_theory(),
             assumptions: scenario.assumptions(None),

@@ -1,8 +1,9 @@
 //! What screening did, over all replications of a run.
 
-use market::actor::{WorkerTotals, World};
+use market::actor::WorkerTotals;
 use market::defence::{Dismissal, ScreeningRecord};
 use market::estimate::{Estimate, RunningStats};
+use market::scenario::World;
 use market::theory::Conduct;
 use serde::{Deserialize, Serialize};
 

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use market::actor::World;
 use market::game::{Category, Effort, Reporting, RoundTerms, Rules, Strategy};
+use market::scenario::{Stage, World};
 use market::theory::{Equilibrium, LoneGain, Market, Optimum, effort_rate, first_best};
 use market::{Error, Result, Scenario};
 use serde::Serialize;
@@ -124,7 +124,7 @@ impl BestResponse {
     /// None unless the bonus is fixed and the market has an exact best response.
     #[doc(hidden)]
     pub fn at_fixed_bonus(scenario: &Scenario, cohort: &str) -> Option<Self> {
-        let market = &scenario.world().market;
+        let market = scenario.world().market();
         let bonus = scenario
             .fixed_bonus()
             .filter(|_| market.has_closed_form() && market.has_exact_best_response())?;
@@ -185,7 +185,8 @@ impl Solution {
         }
         check_own_rule(scenario, options)?;
         find_optimum(scenario, options)?;
-        let World { market, optimum, cohort_roles, defences, .. } = &**scenario.solved_world();
+        let World { cohort_roles, defences, .. } = &**scenario.solved_world();
+        let Stage { market, optimum, .. } = scenario.solved_world().stage(0);
         // A vote changes nobody's pay.
         let knows_pay = optimum.is_some()
             || defences.vote.is_some() && defences.screen.is_none() && market.optimum().is_some();

@@ -1,8 +1,8 @@
 //! The stages of a market that changes.
 
 use market::Scenario;
-use market::actor::World;
 use market::game::StageCrowd;
+use market::scenario::Stage;
 use market::theory::Optimum;
 use serde::{Deserialize, Serialize};
 
@@ -29,7 +29,7 @@ impl StageSummary {
         }
         let world = scenario.world();
         let stages = world.stages_within(scenario.rounds()).zip(&world.turnover.stages);
-        let summary = |((stage, rounds), crowd): ((&World, u64), &StageCrowd)| Self {
+        let summary = |((stage, rounds), crowd): ((&Stage, u64), &StageCrowd)| Self {
             first_round: crowd.first_round,
             last_round: crowd.first_round + rounds - 1,
             counts: crowd.counts.clone(),

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use market::actor::World;
 use market::game::{RoundTerms, Strategy};
+use market::scenario::World;
 use market::theory::WorkerClass;
 
 /// The accuracy that each worker really has when a bonus is posted to exploit.
@@ -20,11 +20,11 @@ impl<'a> TrueAccuracies<'a> {
 
     /// None for a policy with no closed form, and in a market that changes, where it has many.
     pub fn of(&mut self, worker: u32, bonus: f64) -> Option<f64> {
-        let (market, index) = (&self.world.market, self.world.role_of(worker));
+        let (market, index) = (self.world.market(), self.world.role_of(worker));
         let role = market
             .roles()
             .get(index)
-            .filter(|role| role.has_closed_form() && self.world.later_stages.is_empty())?;
+            .filter(|role| role.has_closed_form() && self.world.stages().count() == 1)?;
         let strategies = self
             .strategies
             .entry(bonus.to_bits())

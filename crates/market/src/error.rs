@@ -5,6 +5,8 @@ use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
+use tokio::task::{JoinError, JoinHandle};
+
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -65,7 +67,19 @@ pub(crate) fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     catch_unwind(AssertUnwindSafe(work)).map_err(describe_panic)
 }
 
-pub(crate) fn describe_panic(payload: Box<dyn Any + Send>) -> String {
+/// Waits for an actor. A panic that gets this far is a fault in this crate, since users' code is
+/// guarded.
+pub(crate) async fn join<T>(actor: JoinHandle<T>) -> Result<T> {
+    let describe = |error: JoinError| {
+        error.try_into_panic().map_or_else(|error| error.to_string(), describe_panic)
+    };
+    actor
+        .await
+        .map_err(|error| io::Error::other(describe(error)))
+        .cannot("keep running", "an actor")
+}
+
+fn describe_panic(payload: Box<dyn Any + Send>) -> String {
     if let Some(failure) = payload.downcast_ref::<Error>() {
         return failure.to_string();
     }

@@ -156,6 +156,11 @@ impl FieldType {
     }
 }
 
+/// Declares a key that no struct is read from.
+pub(crate) fn key(name: &'static str, about: &'static str, key: Key) -> Key {
+    Key { name, about, ..key }
+}
+
 /// A table of a scenario, as [`keys!`] declares it.
 pub(crate) trait Keys: DeserializeOwned {
     fn keys() -> Vec<Key>;
@@ -206,37 +211,43 @@ pub(crate) struct ChoiceKind {
     pub keys: Option<Vec<Key>>,
 }
 
-impl ChoiceKind {
-    pub fn of<K: Keys>(name: &str, about: &'static str) -> Self {
-        Self { name: name.into(), about, keys: Some(K::keys()) }
-    }
-
-    /// Pairs the kind with the way to turn its keys, read as a `K`, into a `T` that suits a `C`.
-    pub fn makes<K: DeserializeOwned, T, C>(
-        self,
-        make: impl Fn(K, &C) -> Result<T, String> + Send + Sync + 'static,
-    ) -> Factory<T, C> {
-        let read = move |keys: Table, context: &C| {
-            let keys =
-                keys.try_into().map_err(|error| Refusal::Keys(error.message().to_owned()))?;
-            make(keys, context).map_err(Refusal::Unsuitable)
-        };
-        Factory { kind: self, make: Arc::new(read) }
-    }
+keys! {
+    /// For a kind that takes no keys.
+    pub(crate) struct NoKeys {}
 }
 
 /// Why a kind cannot be made, with the cure.
-pub(crate) enum Refusal {
+pub enum Refusal {
     Keys(String),
     Unsuitable(String),
 }
 
 type Make<T, C> = dyn Fn(Table, &C) -> Result<T, Refusal> + Send + Sync;
 
+/// A kind, with the way to turn its keys into a `T` that suits a `C`.
 #[derive(Clone)]
 pub(crate) struct Factory<T, C = ()> {
     pub kind: ChoiceKind,
     pub make: Arc<Make<T, C>>,
+}
+
+impl<T, C> Factory<T, C> {
+    pub fn new<K: Keys>(
+        name: &str,
+        about: &'static str,
+        make: impl Fn(K, &C) -> Result<T, String> + Send + Sync + 'static,
+    ) -> Self {
+        let make =
+            move |keys, context: &C| make(read_keys(keys)?, context).map_err(Refusal::Unsuitable);
+        Self {
+            kind: ChoiceKind { name: name.into(), about, keys: Some(K::keys()) },
+            make: Arc::new(make),
+        }
+    }
+}
+
+pub(crate) fn read_keys<K: DeserializeOwned>(keys: Table) -> Result<K, Refusal> {
+    keys.try_into().map_err(|error| Refusal::Keys(error.message().to_owned()))
 }
 
 impl<T, C> fmt::Debug for Factory<T, C> {

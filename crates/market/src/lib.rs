@@ -8,9 +8,11 @@ pub mod defence;
 pub mod error;
 pub mod estimate;
 pub mod game;
+mod host;
 pub mod key;
 pub mod learner;
 pub mod machine;
+mod maker;
 pub mod mechanism;
 pub mod nature;
 pub mod policy;
@@ -20,7 +22,6 @@ pub mod scheme;
 pub mod text;
 pub mod theory;
 
-pub use actor::HostedReplication;
 pub use defence::{Dismissal, Screen, Suspect, Vote};
 pub use error::{Error, Result, fail};
 pub use estimate::Estimate;
@@ -28,8 +29,9 @@ pub use game::{
     Answer, Ballot, Ballots, Category, Coins, Effort, Needs, Offer, PaymentRule, PeerStatistics,
     Phase, Round, RoundReports, SampleRound, Task, WorkerMatches,
 };
+pub use host::HostedReplication;
 pub use learner::{Belief, Campaign, Learner, Posting, WorkerEstimate};
 pub use mechanism::{Assignment, LabelSource, Mechanism, Settlement, TaskId};
 pub use policy::{Briefing, Holding, Information, Policy, Reasoning, Ring, RingRound};
-pub use scenario::{Draft, Registry, Scenario};
+pub use scenario::{Draft, Extension, Registry, Scenario};
 pub use theory::{Equilibrium, Optimum};

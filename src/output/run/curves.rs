@@ -3,8 +3,8 @@
 use std::iter::zip;
 
 use experiments::{BeliefSummary, RunSummary};
-use market::actor::World;
 use market::game::RoundTerms;
+use market::scenario::{Stage, World};
 use market::text::grouped;
 use market::theory::Outcome;
 
@@ -23,14 +23,14 @@ const BONUS: &str = "bonus per unit of score";
 pub(super) struct Curves<'a> {
     scenario: &'a Scenario,
     summary: &'a RunSummary,
-    last_stage: &'a World,
+    last_stage: &'a Stage,
     /// Empty if there is no closed form.
     outcomes: Vec<(f64, Outcome)>,
 }
 
 impl<'a> Curves<'a> {
     pub fn new(scenario: &'a Scenario, summary: &'a RunSummary) -> Self {
-        let last_stage = scenario.world().later_stages.last().unwrap_or(scenario.world());
+        let last_stage = scenario.world().stages().last().expect("a world has a stage");
         Self { scenario, summary, last_stage, outcomes: outcomes(last_stage, summary) }
     }
 
@@ -48,7 +48,7 @@ impl<'a> Curves<'a> {
             .with_upright(&format!("best bonus, {}", number(best.unwrap_or_default())), best)
             .with_upright(&format!("learned bonus, {}", number(chosen)), Some(chosen));
         if self.scenario.changes() {
-            let first = line(&outcomes(self.scenario.world(), summary), |at| at.utility);
+            let first = line(&outcomes(self.scenario.world().stage(0), summary), |at| at.utility);
             chart = chart.with("true utility in the first stage", Stroke::Line, exact(first));
         }
         let is_thinned = summary.beliefs.len() > MAX_ARMS_DRAWN;
@@ -107,7 +107,8 @@ impl<'a> Curves<'a> {
     }
 
     fn thresholds_by_cohort(&self) -> Vec<Vec<(f64, f64)>> {
-        let World { market, cohort_roles, turnover, .. } = self.last_stage;
+        let World { cohort_roles, turnover, .. } = self.scenario.world();
+        let market = &self.last_stage.market;
         let counts = &turnover.stages[turnover.stages.len() - 1].counts;
         let mut lines = vec![Vec::new(); cohort_roles.len()];
         for bonus in bonuses(self.last_stage) {
@@ -143,12 +144,12 @@ impl<'a> Curves<'a> {
     }
 }
 
-fn bonuses(stage: &World) -> impl Iterator<Item = f64> {
+fn bonuses(stage: &Stage) -> impl Iterator<Item = f64> {
     let top = stage.rules().max_bonus;
     (0..=CURVE_STEPS).map(move |step| top * f64::from(step) / f64::from(CURVE_STEPS))
 }
 
-fn outcomes(stage: &World, summary: &RunSummary) -> Vec<(f64, Outcome)> {
+fn outcomes(stage: &Stage, summary: &RunSummary) -> Vec<(f64, Outcome)> {
     let bonuses = bonuses(stage).filter(|_| summary.optimum.is_some());
     bonuses.map(|bonus| (bonus, stage.market.outcome(bonus))).collect()
 }

@@ -4,9 +4,10 @@ use std::iter::zip;
 use std::ops::{Range, RangeFrom};
 use std::sync::Arc;
 
-use market::actor::{Replication, World};
+use market::actor::Replication;
 use market::estimate::RunningStats;
 use market::policy::RuleList;
+use market::scenario::World;
 use market::{Result, Scenario};
 
 use crate::deviators::{Deviators, roles_after, world_after};

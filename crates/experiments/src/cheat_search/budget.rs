@@ -1,9 +1,9 @@
 //! How much the search may play. Work is counted in labels and never timed, so that the same
 //! search is made on every machine.
 
-use market::actor::World;
 use market::game::Kernel;
 use market::policy::PolicySpec;
+use market::scenario::World;
 
 /// The work of `--to search`, which is about half a minute on one core.
 pub(crate) const FULL_WORK: f64 = 2.5e9;
@@ -47,7 +47,7 @@ impl Budget {
 
 /// The work of one round, in which so many workers have switched to a policy that is not solved.
 pub(crate) fn round_work(world: &World, deviators: usize) -> f64 {
-    let roles = world.parts.iter().zip(world.market.roles());
+    let roles = world.stage(0).parts.iter().zip(world.market().roles());
     let crowd: f64 = roles.map(|(part, role)| role.count as f64 * part.spec.slowdown()).sum();
     let kernel = if world.rules().kernel == Kernel::Bits { 1.0 } else { 3.0 };
     LABELS_PER_ROUND

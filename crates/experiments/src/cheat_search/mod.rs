@@ -128,7 +128,7 @@ impl CheatSearch<'_> {
         if self.scenario.world().learner_spec.declaration.exploration.is_some() {
             let middling = self.scenario.world().rules().max_bonus / 4.0;
             let bonus =
-                self.scenario.world().market.optimum().map_or(middling, |optimum| optimum.bonus);
+                self.scenario.world().market().optimum().map_or(middling, |optimum| optimum.bonus);
             scenarios.push(self.scenario.with_payment(
                 self.scenario.rule(),
                 Some(bonus),

@@ -162,7 +162,7 @@ impl Space {
 
 /// Every condition that compares no labels, with limits that suit the scenario.
 fn conditions(scenario: &Scenario) -> Vec<Condition> {
-    let (market, top) = (&scenario.world().market, scenario.world().rules().max_bonus);
+    let (market, top) = (scenario.world().market(), scenario.world().rules().max_bonus);
     let cost_at = |share| market.mean_over_workers(|_, role| role.ability.cost.quantile(share));
     let below =
         |quantity, limit| Condition::Compare { quantity, is_below: true, limit: rounded(limit) };

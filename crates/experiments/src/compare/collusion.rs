@@ -57,7 +57,7 @@ pub(super) fn best<'a>(
 
 /// Says which collusions are tried.
 pub(super) fn coverage(scenario: &Scenario) -> String {
-    let market = &scenario.world().market;
+    let market = scenario.world().market();
     let (labels, signals) = (market.rules.labels(), collusion_menu::signals(market));
     let mut text = format!(
         "The collusions tried are one label for all tasks, labels merged or swapped with the \
@@ -92,7 +92,7 @@ pub(super) fn best_of_each_kind(
     present: &Measures,
     options: &Options,
 ) -> Result<(Vec<Collusion>, Option<String>)> {
-    let market = &scenario.world().market;
+    let market = scenario.world().market();
     let (rules, labels) = (&market.rules, market.rules.labels());
     let (pairs, signals) =
         (collusion_menu::confused_pairs(market), collusion_menu::signals(market));
@@ -188,7 +188,7 @@ impl Search<'_> {
         }
         let (kind, policy) = (CollusionKind::CopyRing, collusion_menu::copy_ring());
         let (ring, about) = (self.scenario.with_everyone_playing(&policy)?, "copying".into());
-        if ring.world().market.has_closed_form() || !matches!(self.present, Surplus::Exact(_)) {
+        if ring.world().market().has_closed_form() || !matches!(self.present, Surplus::Exact(_)) {
             return self.measure(kind, &policy, &ring, about).map(|_| None);
         }
         let trial = ShortTrial::of(self.scenario)?;

@@ -79,7 +79,7 @@ fn reason_to_skip(scenario: &Scenario, candidates: Option<u32>) -> Option<&'stat
         Some("the bonus is 0")
     } else if fixed_pot(scenario) {
         Some("the pot is fixed, so the whole crowd can gain no more than the effort that it saves")
-    } else if world.market.roles().iter().any(|role| role.count > 0 && role.is_measured()) {
+    } else if world.market().roles().iter().any(|role| role.count > 0 && role.is_measured()) {
         Some("a `behavioral` worker has no effort to choose")
     } else if candidates.is_none() && round_work(world, scenario.workers()) > MAX_ROUND_WORK {
         Some("it would be slow in so large a crowd; --candidates 40 makes a small one")

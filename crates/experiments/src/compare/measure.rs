@@ -35,7 +35,7 @@ impl Surplus {
         if options.cancel.is_cancelled() {
             return Err(Error::Interrupted);
         }
-        let market = &scenario.world().market;
+        let market = scenario.world().market();
         if !market.has_closed_form() || scenario.world().defences.screen.is_some() {
             return Ok(measure_by_playing(scenario, options)?.surplus);
         }
@@ -110,7 +110,7 @@ pub(super) fn measure(
     options: &Options,
 ) -> Result<Measures> {
     if is_exact {
-        let outcome = scenario.world().market.outcome(bonus);
+        let outcome = scenario.world().market().outcome(bonus);
         return Ok(Measures {
             label_accuracy: outcome.label_accuracy,
             vote_accuracy: outcome.vote_accuracy,
@@ -124,7 +124,7 @@ pub(super) fn measure(
     // A vote changes nobody's pay, so the gains can still be exact.
     if world.defences.vote.is_some()
         && world.defences.screen.is_none()
-        && world.market.optimum().is_some()
+        && world.market().optimum().is_some()
     {
         return Ok(Measures { surplus: Surplus::of(scenario, bonus, options)?, ..played });
     }

@@ -57,9 +57,9 @@ impl ComparisonPlan<'_> {
 fn assess(row: &Variant, candidates: Option<u32>, options: &Options) -> Result<RuleSummary> {
     let variant = &row.scenario;
     check_own_rule(variant, options)?;
-    let optimum = variant.solved_world().optimum;
+    let optimum = variant.solved_world().optimum();
     // Defences have no closed form, so their rows are played at the best bonus without them.
-    let undefended = variant.world().market.optimum();
+    let undefended = variant.world().market().optimum();
     let bonus = match undefended.map(|optimum| optimum.bonus).or(variant.fixed_bonus()) {
         Some(bonus) => bonus,
         None => simulate(variant, options, |_| ())?.metrics.final_bonus.mean,
@@ -76,7 +76,7 @@ fn assess(row: &Variant, candidates: Option<u32>, options: &Options) -> Result<R
     let (vote_accuracy, bonus_paid) = (measures.vote_accuracy, measures.bonus_paid);
     let spend_per_task = curve::spend_per_task(scenario.world().rules(), bonus_paid);
     let curve = match optimum {
-        Some(_) => curve::from_closed_forms(&scenario.world().market, bonus),
+        Some(_) => curve::from_closed_forms(scenario.world().market(), bonus),
         None => vec![SpendPoint { bonus, spend_per_task, vote_accuracy }],
     };
     let mut assumptions = assumptions(variant, bonus, discovery.coverage.is_some());
@@ -112,7 +112,7 @@ fn assess(row: &Variant, candidates: Option<u32>, options: &Options) -> Result<R
 
 /// The most that any one worker gains per task: by any change, and by lying.
 fn lone_gains(scenario: &Scenario, bonus: f64) -> Option<[f64; 2]> {
-    let market = &scenario.world().market;
+    let market = scenario.world().market();
     let mut most = [0f64; 2];
     for (role, gain) in market.roles().iter().zip(market.lone_gains(bonus)) {
         if role.count > 0 {
@@ -136,7 +136,7 @@ fn assumptions(variant: &Scenario, bonus: f64, is_searched: bool) -> Vec<String>
     });
     if let Some(obstacle) = variant.obstacle_to_theory() {
         let origin = match variant.fixed_bonus() {
-            _ if variant.world().market.optimum().is_some() => "the best bonus without defences",
+            _ if variant.world().market().optimum().is_some() => "the best bonus without defences",
             Some(_) => "the scenario's own bonus",
             None => "the mean bonus that the learner ended at",
         };
@@ -152,7 +152,7 @@ fn assumptions(variant: &Scenario, bonus: f64, is_searched: bool) -> Vec<String>
     } else if bonus > rules.max_bonus * (1.0 - 1e-9) {
         assumptions.push("Its best bonus is `payment.max_bonus`; more may be better.".into());
     }
-    let market = &variant.world().market;
+    let market = variant.world().market();
     if market.has_exact_best_response() {
         assumptions.extend(coverage::openings(market));
     }

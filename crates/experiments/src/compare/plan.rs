@@ -174,5 +174,5 @@ impl<'a> ComparisonPlan<'a> {
 fn under(linear: &Scenario, rule: &Value, scheme: &Value, culprit: &str) -> Result<Scenario> {
     let at = |bonus| linear.with_payment(rule, bonus, culprit)?.with_scheme(scheme, culprit);
     let fixed = at(Some(linear.fixed_bonus().unwrap_or(0.0)))?;
-    if fixed.world().market.optimum().is_some() { Ok(fixed) } else { at(None) }
+    if fixed.world().market().optimum().is_some() { Ok(fixed) } else { at(None) }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use market::game::{Category, RoundTerms, Strategy};
 use market::policy::PolicySpec;
-use market::theory::{AnalyticPolicy, Market, Situation};
+use market::theory::{AnalyticPolicy, Market};
 use market::{Result, Scenario};
 use toml::Value;
 
@@ -21,7 +21,7 @@ pub(super) struct Relabeller<'a> {
 
 impl<'a> Relabeller<'a> {
     pub fn new(scenario: &'a Scenario, bonus: f64) -> Self {
-        let market = &scenario.world().market;
+        let market = scenario.world().market();
         let strategies = zip(market.strategies(RoundTerms::exploit(bonus)), market.roles());
         let strategies =
             strategies.map(|(strategy, role)| strategy.filter(|_| role.has_closed_form()));
@@ -37,7 +37,8 @@ impl<'a> Relabeller<'a> {
     /// A cohort with no closed form has no strategy to keep, and plays [`policy`](Self::policy).
     pub fn crowd(&self, new_labels: &[Category]) -> Result<Scenario> {
         let policy = |role: usize, _: &_| {
-            let policy = FixedStrategy(self.strategies[role].as_ref()?.relabelled(new_labels));
+            let policy =
+                AnalyticPolicy::always(self.strategies[role].as_ref()?.relabelled(new_labels));
             Some(PolicySpec::Analytic(Arc::new(policy)))
         };
         // Each role keeps its place, even if its workers differ only in their policy's keys.
@@ -46,23 +47,6 @@ impl<'a> Relabeller<'a> {
             .scenario
             .clone()
             .with_roles_playing(|role, held| policy(role, held).or_else(|| Some(named.clone()))))
-    }
-}
-
-#[derive(Debug)]
-struct FixedStrategy(Strategy);
-
-impl AnalyticPolicy for FixedStrategy {
-    fn strategy(&self, _: &Situation) -> Strategy {
-        self.0.clone()
-    }
-
-    fn plays_in_bulk(&self) -> bool {
-        false
-    }
-
-    fn shared_signal(&self) -> Option<f64> {
-        self.0.cues.shared_signal
     }
 }
 

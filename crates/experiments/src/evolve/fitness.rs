@@ -3,8 +3,7 @@
 use std::iter::zip;
 
 use market::Scenario;
-use market::actor::World;
-use market::scenario::{Cohort, real};
+use market::scenario::{Cohort, World, real};
 use market::theory::{Conduct, Market};
 
 use super::simplex::spread_over_simplex;
@@ -197,14 +196,14 @@ fn has_spread(cohort: &Cohort) -> bool {
 }
 
 fn has_watchers(market: &Market) -> bool {
-    market.roles().iter().flat_map(|role| &role.policy).any(|policy| policy.watches_the_crowd())
+    market.roles().iter().flat_map(|role| &role.policy).any(|policy| policy.watches_the_crowd)
 }
 
 fn theory_work(scenario: &Scenario) -> f64 {
     const CLASSES_IN_A_SPREAD: f64 = 256.0;
     const REPLIES_TO_SETTLE: f64 = 20.0;
     const PERIOD_WORK: usize = 100_000;
-    let market = &scenario.world().market;
+    let market = scenario.world().market();
     let (labels, needs) = (market.rules.labels(), market.rules.payment.needs);
     let has_signal = !market.signals().is_empty() || needs.model.is_some();
     let states = market.types.len()

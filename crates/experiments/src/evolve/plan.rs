@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use market::actor::{Watch, World};
+use market::actor::Watch;
 use market::policy::PolicySpec;
+use market::scenario::World;
 use market::{Error, Result, Scenario};
 
 use super::Evolution;

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use market::actor::{Replication, ReplicationResult};
 use market::game::Strategy;
 use market::policy::PolicySpec;
-use market::theory::{Market, WorkerRole};
+use market::theory::{AnalyticPolicy, Market, WorkerRole};
 use market::{Result, Scenario};
 use serde::{Deserialize, Serialize};
 
@@ -113,12 +113,12 @@ impl Sums {
 
 /// A rule with no closed form has no honest threshold, and only the tasks are counted.
 fn with_honest_crowd(scenario: &Scenario) -> Scenario {
-    let market = &scenario.world().market;
+    let market = scenario.world().market();
     let policy = |_, role: &WorkerRole| {
         Some(PolicySpec::Analytic(if market.rules.payment.has_closed_form {
             role.honest_policy()
         } else {
-            Arc::new(Strategy::truthful(role.ability.cost.max()))
+            Arc::new(AnalyticPolicy::always(Strategy::truthful(role.ability.cost.max())))
         }))
     };
     scenario.clone().with_roles_playing(policy)

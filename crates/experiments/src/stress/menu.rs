@@ -91,7 +91,7 @@ pub(super) fn standard(scenario: &Scenario, cohort: usize) -> Vec<Family> {
 
 /// The rest of the menu for `size` workers of a cohort.
 pub(super) fn additions(scenario: &Scenario, cohort: usize, size: usize) -> Vec<Family> {
-    let market = &scenario.world().market;
+    let market = scenario.world().market();
     let (rules, own) = (&market.rules, scenario.world().first_role(cohort));
     let roles = (0..scenario.cohorts().len()).map(|cohort| scenario.world().first_role(cohort));
     // A measured worker has no effort to choose, and nobody else can choose its accuracy.

@@ -153,7 +153,8 @@ impl StressPlan<'_> {
         if matches!(&case.switch, Some(PolicySpec::Ring(ring)) if ring.shared_signal.is_some()) {
             return true;
         }
-        let market = case.world(scenario.world()).market;
+        let world = case.world(scenario.world());
+        let market = world.market();
         let bonuses = match scenario.fixed_bonus() {
             Some(bonus) => vec![bonus],
             None => [0.0, 0.125, 0.25, 0.5, 1.0].map(|share| share * market.rules.max_bonus).into(),

@@ -125,7 +125,7 @@ impl Schedule {
 /// The scenario's replications, doubled as often as the budget allows.
 fn default_limit(scenario: &Scenario, pairs: &[Pair]) -> u32 {
     let world = scenario.world();
-    let roles = world.parts.iter().zip(world.market.roles());
+    let roles = world.stage(0).parts.iter().zip(world.market().roles());
     let crowd: f64 = roles.map(|(part, role)| role.count as f64 * part.spec.slowdown()).sum();
     let round = |Pair { case, .. }: &Pair| {
         let deviators =

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use market::actor::{Replication, ReplicationResult, WorkerTotals, World};
+use market::actor::{Replication, ReplicationResult, WorkerTotals};
 use market::game::Totals;
 use market::policy::PolicySpec;
+use market::scenario::World;
 use market::{Result, Scenario};
 use serde::{Deserialize, Serialize};
 

@@ -39,8 +39,8 @@ impl StressPlan<'_> {
         }
         // Where the best response is exact, a parameter found less well hides no gain.
         let is_covered = self.has_menu()
-            && self.trials.scenario.world().market.has_closed_form()
-            && self.trials.scenario.world().market.has_exact_best_response()
+            && self.trials.scenario.world().market().has_closed_form()
+            && self.trials.scenario.world().market().has_exact_best_response()
             && menu::conduct(self.trials.scenario, &"best-response".into())
                 == Conduct::BestResponse
             && self.targets.iter().all(|target| {

@@ -23,7 +23,7 @@ impl Yardsticks {
     pub fn of(plan: &StressPlan, engine: &Engine) -> Result<Self> {
         let (scenario, mut assumptions) = (plan.trials.scenario, Vec::new());
         let (market, honest_round) =
-            (&scenario.world().market, HonestRound::of(&plan.trials, engine)?);
+            (scenario.world().market(), HonestRound::of(&plan.trials, engine)?);
         let by_default = || default_tolerance(scenario, &honest_round, &mut assumptions);
         let tolerance = plan.test.tolerance.unwrap_or_else(by_default);
         let exact_exploitability = exact_exploitability(plan);
@@ -122,7 +122,7 @@ fn default_tolerance(
             "the mean cost of effort on a round's tasks, as no honest surplus is known",
             scenario
                 .world()
-                .market
+                .market()
                 .mean_over_workers(|_, role| role.ability.cost.outlay(role.ability.cost.max())),
         ),
     };
@@ -146,10 +146,10 @@ fn exact_exploitability(plan: &StressPlan) -> Option<f64> {
 }
 
 fn brings_own_signal(plan: &StressPlan) -> bool {
-    let known = plan.trials.scenario.world().market.signals();
+    let known = plan.trials.scenario.world().market().signals();
     let choices = plan.targets.iter().flat_map(|target| &target.choices);
     choices
         .flat_map(|choice| &choice.candidates)
-        .filter_map(|candidate| candidate.case.switch.as_ref()?.analytic()?.shared_signal())
+        .filter_map(|candidate| candidate.case.switch.as_ref()?.analytic()?.shared_signal)
         .any(|signal| !known.contains(&signal))
 }

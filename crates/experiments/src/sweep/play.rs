@@ -104,7 +104,7 @@ impl Grid<'_> {
             let world = scenario.solved_world().clone();
             let replication = Replication::new(&world, entry.replication.into());
             Ok((replication, move |result| SweepRecord {
-                optimum: world.optimum,
+                optimum: world.optimum(),
                 figures: ReplicationMetrics::of(&result, &world),
             }))
         })

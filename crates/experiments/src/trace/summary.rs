@@ -166,7 +166,7 @@ impl TracePlan<'_> {
         let role = world
             .stages()
             .find_map(|stage| stage.market.roles().iter().enumerate().position(is_unknown))?;
-        let name = shorten(&world.parts[role].cohort, 60);
+        let name = shorten(&world.stage(0).parts[role].cohort, 60);
         Some(format!("the play of cohort \"{name}\" has no closed form to respond to"))
     }
 
@@ -193,7 +193,7 @@ impl TracePlan<'_> {
                 .chain(spread)
                 .collect();
         }
-        let market = &self.scenario.world().market;
+        let market = self.scenario.world().market();
         let mut assumptions = vec![
             "The best response is the best on average of the strategies that treat each task by \
              itself, remember nothing and take the bonus as given. Another kind of strategy can \

@@ -1,9 +1,10 @@
 //! Makes an event of each task that a watched worker did.
 
 use super::Replication;
+use super::crew::Crew;
 use super::event::{Event, LearningFields, RingFields, TaskEvent};
-use super::message::RoundNote;
-use super::worker_channels::WorkerChannels;
+use super::workload::RoundNote;
+use crate::Result;
 use crate::game::{Category, Effort, LabelName, RoundTerms, Submission};
 use crate::mechanism::GroupMechanism;
 use crate::nature::{Attempt, Deal};
@@ -29,27 +30,26 @@ impl SettledRound<'_> {
     /// until the pay period ends, and then go to the log and to `events`.
     pub fn explain(
         &self,
-        workers: &mut WorkerChannels,
+        workers: &mut Crew,
         unpaid: &mut Vec<UnpaidEvent>,
         events: &mut Vec<Event>,
-    ) {
+    ) -> Result<()> {
         for (seat, member) in self.submission.seating.seated() {
             if workers.members[member].span.is_none() {
                 continue;
             }
-            let note =
-                workers.message(member).notes.pop().expect("a watched worker notes each round");
+            let note = workers.work(member).notes.pop().expect("a watched worker notes each round");
             if self.round >= self.replication.watch.first_round {
-                unpaid.extend(
-                    (0..note.attempts.len()).map(|index| (member, self.event(seat, &note, index))),
-                );
+                let suspicion = self.mechanism.defender.suspicion(self.round, member)?;
+                let event = |index| (member, self.event(seat, &note, index, suspicion));
+                unpaid.extend((0..note.attempts.len()).map(event));
             }
         }
         if self.replication.world.rules().period_end(self.round).is_some_and(|end| end > self.round)
         {
-            return;
+            return Ok(());
         }
-        let accounts = self.mechanism.closed_accounts();
+        let accounts = self.mechanism.payroll.closed_accounts();
         for (member, mut event) in unpaid.drain(..) {
             if let Ok(index) = accounts.binary_search_by_key(&member, |account| account.member) {
                 event.add_period(&accounts[index], self.round);
@@ -57,35 +57,41 @@ impl SettledRound<'_> {
             workers.members[member].span.iter().for_each(|span| event.log(span));
             events.push(Event::Task(event));
         }
+        Ok(())
     }
 
-    fn event(&self, seat: usize, note: &RoundNote, index: usize) -> TaskEvent {
+    fn event(
+        &self,
+        seat: usize,
+        note: &RoundNote,
+        index: usize,
+        suspicion: Option<f64>,
+    ) -> TaskEvent {
         let attempt = &note.attempts[index];
         let Self { terms, submission, mechanism, .. } = *self;
-        let (world, layout) = (self.replication.world.stage(self.stage), submission.layout);
-        let (rules, name) = (world.rules(), |label| world.rules().tasks.labels.name(label).clone());
+        let (world, layout) = (&self.replication.world, submission.layout);
+        let rules = world.stage(self.stage).rules();
+        let name = |label| rules.tasks.labels.name(label).clone();
         let worker_in =
-            |seat: usize| mechanism.roster().worker(submission.seating.members()[seat] as usize);
-        let (cell, detail) = (
-            layout.cell(seat, attempt.position),
-            mechanism.detail(submission, seat, attempt.position),
-        );
+            |seat: usize| mechanism.roster.worker(submission.seating.members()[seat] as usize);
+        let cell = layout.cell(seat, attempt.position);
+        let detail = mechanism.scorer.detail(submission, seat, attempt.position);
         let (truth, kind) = self.deal.reveal(cell);
         let (peer, payment) =
             (detail.peer_seat.map(worker_in), mechanism.payment(layout, seat, attempt.position));
         let agreement = detail.reference.map(|reference| f64::from(reference == attempt.report));
         let has_penalty = rules.payment.agreement.is_some() || peer.is_none();
         let [penalty_tasks, peer_penalty_tasks] = detail.penalty_tasks;
+        // All of a worker's events have the same fields, whatever it plays at this stage.
+        let role = self.replication.role_of(worker_in(seat));
+        let specs = || world.stages().map(|stage| &stage.parts[role].spec);
+        let learns = specs().any(|spec| matches!(spec, PolicySpec::Live(_)));
+        let confers = specs().any(|spec| matches!(spec, PolicySpec::Ring(_)));
+        let told = note.told.get(index).map_or(&[][..], Vec::as_slice);
         TaskEvent {
             round: self.round,
             worker: worker_in(seat),
-            suspicion: self
-                .replication
-                .world
-                .defences
-                .screen
-                .as_ref()
-                .map(|_| mechanism.suspicion(submission.seating.members()[seat] as usize)),
+            suspicion: world.defences.screen.is_some().then_some(suspicion),
             group: self.group,
             phase: terms.phase,
             bonus: terms.bonus,
@@ -106,33 +112,17 @@ impl SettledRound<'_> {
             stake: terms.stake(rules),
             task_number: layout.task_in(cell),
             kind: (!rules.tasks.kinds.is_empty()).then_some(kind + 1),
-            peer_cohort: peer.map(|peer| world.parts[world.role_of(peer)].cohort.clone()),
+            peer_cohort: peer.map(|peer| world.stage(0).parts[world.role_of(peer)].cohort.clone()),
             penalty_tasks,
             peer_penalty_tasks,
             model_label: submission.model_labels.get(cell).copied().map(name),
             period: None,
-            stage: self.replication.world.stage_number(self.stage),
-            learning: self
-                .ever_plays(worker_in(seat), |spec| matches!(spec, PolicySpec::Live { .. }))
-                .then(|| {
-                    Box::new(note.reasoning.as_ref().map(LearningFields::from).unwrap_or_default())
-                }),
-            ring: self
-                .ever_plays(worker_in(seat), |spec| matches!(spec, PolicySpec::Ring(_)))
-                .then(|| {
-                    Box::new(ring_fields(
-                        attempt,
-                        note.told.get(index).map_or(&[], Vec::as_slice),
-                        name,
-                    ))
-                }),
+            stage: world.stage_number(self.stage),
+            learning: learns.then(|| {
+                Box::new(note.reasoning.as_ref().map(LearningFields::from).unwrap_or_default())
+            }),
+            ring: confers.then(|| Box::new(ring_fields(attempt, told, name))),
         }
-    }
-
-    /// All of a worker's events have the same fields, whatever it plays at this stage.
-    fn ever_plays(&self, worker: u32, is_wanted: fn(&PolicySpec) -> bool) -> bool {
-        let role = self.replication.role_of(worker);
-        self.replication.world.stages().any(|stage| is_wanted(&stage.parts[role].spec))
     }
 }
 

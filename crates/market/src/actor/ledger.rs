@@ -2,14 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::message::RoundBatch;
+use super::workload::RoundBatch;
 use crate::game::{Objective, Phase, Totals};
 
 /// How many evenly spaced rounds are kept, besides the first few powers of two.
 const CHECKPOINTS: u64 = 200;
 
 /// The state of play after one round.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Checkpoint {
     pub round: u64,
     pub phase: Phase,
@@ -27,15 +27,14 @@ pub struct Checkpoint {
 }
 
 impl Checkpoint {
-    /// Joins the two groups' checkpoints of one round.
-    fn join(mut self, other: &Self) -> Self {
+    /// Adds group 1's checkpoint of the same round to group 0's.
+    pub(super) fn add(&mut self, other: &Self) {
         self.bonuses[1] = other.bonuses[1];
         self.offered[1] = other.offered[1];
         self.regret += other.regret;
         self.regret_as_played += other.regret_as_played;
         self.utility = self.utility.zip(other.utility).map(|(one, other)| one + other);
         self.totals += other.totals;
-        self
     }
 }
 
@@ -56,18 +55,7 @@ pub(super) struct Ledger {
 
 impl Ledger {
     pub fn new(group: usize, share: f64, objective: Objective, last_round: u64) -> Self {
-        let now = Checkpoint {
-            round: 0,
-            phase: Phase::Exploit,
-            bonuses: [0.0; 2],
-            offered: [0.0; 2],
-            exploration_rounds: 0,
-            regret: 0.0,
-            regret_as_played: 0.0,
-            utility: Some(0.0),
-            totals: Totals::default(),
-        };
-
+        let now = Checkpoint { utility: Some(0.0), ..Checkpoint::default() };
         Self {
             group,
             share,
@@ -93,13 +81,6 @@ impl Ledger {
 
     pub fn totals(&self) -> Totals {
         self.now.totals
-    }
-
-    /// Group 0's checkpoints, with group 1's added.
-    pub fn join(self, other: Self) -> Self {
-        let both = self.checkpoints.iter().zip(&other.checkpoints);
-        let checkpoints = both.map(|(one, other)| one.join(other)).collect();
-        Self { checkpoints, ..self }
     }
 
     /// Enters the next round.

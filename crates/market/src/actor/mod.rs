@@ -20,21 +20,24 @@
 //!
 //! The supervisor starts these actors, and stops them all if one fails.
 
+mod crew;
 mod event;
+mod exchange;
 mod explain;
 mod footprint;
-mod host;
 mod ledger;
+mod mailroom;
 mod message;
-mod offers;
 mod open_round;
 mod pay_tally;
+mod policy_instance;
 mod program;
 mod protocol;
 mod referee;
 mod remote;
 mod replication;
 mod requester;
+mod result;
 mod ring;
 mod ring_member;
 mod rings;
@@ -42,17 +45,15 @@ mod spawner;
 mod supervisor;
 mod watch;
 mod worker;
-mod worker_channels;
-mod world;
+mod worker_state;
+mod workload;
 
 pub use event::{Event, LearningFields, RingFields, RoundEvent, TaskEvent};
-pub use host::{Host, HostedReplication};
 pub use ledger::Checkpoint;
-pub use offers::OfferCache;
 pub use pay_tally::PayTally;
 #[cfg(fuzzing)]
 pub use protocol::fuzz_answer;
 pub use replication::Replication;
-pub use supervisor::{ReplicationResult, WorkerTotals, play};
+pub use result::{ReplicationResult, WorkerTotals};
+pub use supervisor::play;
 pub use watch::{Watch, Watched};
-pub use world::{RolePolicy, World};

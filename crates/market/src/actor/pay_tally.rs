@@ -31,10 +31,10 @@ impl PayTally {
                 self.labels += 1;
                 self.negative_payments +=
                     u64::from(mechanism.payment(layout, seat, position) < 0.0);
-                add(&mut self.scores, mechanism.score(layout, seat, position), 1.0);
+                add(&mut self.scores, mechanism.scorer.task_score(layout, seat, position), 1.0);
             }
         }
-        for account in mechanism.closed_accounts() {
+        for account in mechanism.payroll.closed_accounts() {
             let labels = account.tasks as f64;
             add(&mut self.period_bonuses, account.pay / labels, labels);
         }

@@ -9,16 +9,16 @@ use std::time::Duration;
 use rand::RngCore;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::process::{Child, ChildStderr, ChildStdin, ChildStdout, Command};
-use tokio::sync::mpsc;
+use tokio::sync::{mpsc, oneshot};
 use tokio::time::{sleep, timeout};
 use tokio_stream::StreamExt;
 use tokio_util::codec::{FramedRead, LinesCodec, LinesCodecError};
 
-use super::message::ProgramRequest;
+use super::Replication;
 use super::protocol::{ProtocolMessage, VERSION};
-use super::{Replication, RolePolicy};
 use crate::game::{Purpose, StreamOwner};
 use crate::policy::External;
+use crate::scenario::RolePolicy;
 use crate::text::{printable, shorten};
 use crate::{Error, Result};
 
@@ -28,6 +28,13 @@ const MAX_BYTES: usize = 1 << 20;
 const GRACE: Duration = Duration::from_millis(300);
 
 const FOLDER_TIP: &str = "; its files are sought in the scenario's folder, or in --program-dir";
+
+/// From a worker to its program's actor.
+pub(super) struct ProgramRequest {
+    pub line: String,
+    pub wants_answer: bool,
+    pub reply: oneshot::Sender<Result<String, String>>,
+}
 
 /// One process, serving one role's workers in one group.
 pub(super) struct Program {

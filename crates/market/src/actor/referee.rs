@@ -6,42 +6,33 @@ use std::sync::Arc;
 
 use tokio::sync::mpsc;
 
+use super::Replication;
+use super::crew::Crew;
 use super::event::Event;
+use super::exchange::Exchange;
 use super::explain::{SettledRound, UnpaidEvent};
 use super::ledger::Ledger;
-use super::message::{Block, GroupBlock, PostingRun, RoundBatch};
+use super::message::{Block, PostingRun};
 use super::pay_tally::PayTally;
+use super::result::{GroupResult, WorkerTotals};
 use super::rings::RingDirectory;
-use super::worker_channels::{Exchange, WorkerChannels};
-use super::{Replication, WorkerTotals};
-use crate::defence::ScreeningRecord;
-use crate::error::guarded;
+use super::workload::{GroupBlock, RoundBatch};
+use crate::Result;
 use crate::game::{Layout, RoundFormat, RoundReports, SeatedReports, Seating, Submission};
 use crate::learner::Observation;
-use crate::mechanism::{GroupMechanism, Groups, Layouts, Seatings, rule_failure};
-use crate::nature::{Deal, Dealer, LabelMatrix, Marker, RoundRows, VoteCounts};
-use crate::{Error, Result};
-
-/// What one group leaves behind.
-pub(super) struct GroupResult {
-    pub ledger: Ledger,
-    pub votes: VoteCounts,
-    pub screening: ScreeningRecord,
-    pub pay_tally: PayTally,
-    /// Each member's number in the crowd, and its totals.
-    pub workers: Vec<(u32, WorkerTotals)>,
-}
+use crate::mechanism::{GroupMechanism, Groups, Layouts, Seatings};
+use crate::nature::{Deal, Dealer, LabelMatrix, RoundRows, VoteCounts};
 
 pub(super) struct Referee {
     group: usize,
     replication: Arc<Replication>,
     groups: Arc<Groups>,
     stage: usize,
-    workers: WorkerChannels,
+    workers: Crew,
     mechanism: GroupMechanism,
     layouts: Layouts,
     dealer: Dealer,
-    marker: Marker,
+    votes: VoteCounts,
     ledger: Ledger,
     pay_tally: PayTally,
     matrix: LabelMatrix,
@@ -64,12 +55,9 @@ impl Referee {
         rings: Arc<RingDirectory>,
         group: usize,
     ) -> Result<Self> {
-        let (world, mechanism) = (&replication.world, replication.design().group(groups, group)?);
-        let (rules, workers) = (
-            world.rules(),
-            WorkerChannels::start(replication, group, mechanism.roster(), rings).await?,
-        );
-
+        let (world, rules) = (&replication.world, replication.world.rules());
+        let mechanism = GroupMechanism::new(&replication.design(), groups, group)?;
+        let workers = Crew::start(replication, group, &mechanism.roster, rings).await?;
         Ok(Self {
             group,
             replication: replication.clone(),
@@ -77,7 +65,7 @@ impl Referee {
             stage: 0,
             layouts: mechanism.layouts(),
             dealer: Dealer::new(replication.stream_seed(), group, rules, workers.needs.features),
-            marker: Marker::new(rules.labels(), world.most_kinds()),
+            votes: VoteCounts::new(rules.labels(), world.most_kinds()),
             ledger: Ledger::new(
                 group,
                 groups.share(group, 0),
@@ -116,18 +104,17 @@ impl Referee {
         // The largest lists go before the results are made, which lowers the peak of memory.
         drop((self.in_flight, self.seatings, self.matrix));
         let records = self.workers.stop(&mut self.mechanism).await?;
+        let GroupMechanism { roster, payroll, defender, .. } = self.mechanism;
         let workers = records.into_iter().enumerate().map(|(member, work)| {
-            let payment = self.mechanism.total_payment(member, work.tasks);
-            (
-                self.mechanism.roster().worker(member),
-                WorkerTotals { group: self.group, work, payment },
-            )
+            let payment = payroll.total(member, work.tasks);
+            (roster.worker(member), WorkerTotals { group: self.group, work, payment })
         });
         Ok(GroupResult {
+            group: self.group,
             workers: workers.collect(),
             ledger: self.ledger,
-            votes: self.marker.counts,
-            screening: self.mechanism.screening().clone(),
+            votes: self.votes,
+            screening: defender.record,
             pay_tally: self.pay_tally,
         })
     }
@@ -161,12 +148,10 @@ impl Referee {
         for first in (0..schedule.len()).step_by(at_once) {
             let batches = first..first + at_once;
             self.deal(&schedule[batches.clone()]);
-            let (roster, labels) = (self.mechanism.roster(), &mut self.matrix);
-            self.workers
-                .exchange(Exchange { schedule, batches: batches.clone(), roster, labels })
-                .await?;
-            guarded(|| self.settle(&schedule[batches]))
-                .map_err(|cause| self.rule_failure(cause))??;
+            let exchange =
+                Exchange::open(schedule, batches.clone(), &self.mechanism.roster, &mut self.matrix);
+            self.workers.exchange(exchange).await?;
+            self.settle(&schedule[batches])?;
         }
         if !self.mechanism.review(self.round)?.is_empty() {
             self.layouts = self.mechanism.layouts();
@@ -178,10 +163,6 @@ impl Referee {
             on_rounds(block.iter().map(|run| run.rounds as u64).sum());
         }
         Ok(())
-    }
-
-    fn rule_failure(&self, cause: String) -> Error {
-        rule_failure(self.replication.world.rules(), self.replication.number, self.round, cause)
     }
 
     fn schedule(&mut self, block: &[PostingRun], round_by_round: bool) -> GroupBlock {
@@ -204,7 +185,7 @@ impl Referee {
         let Self { workers, mechanism, dealer, matrix, in_flight, seatings, .. } = self;
         let rounds = batches.iter().map(|batch| batch.rounds).sum();
         let seats = |batch: &RoundBatch| batch.rounds * self.layouts.of(batch.terms.format).seats;
-        mechanism.prepare(seatings, rounds, batches.iter().map(seats).sum());
+        mechanism.assigner.prepare(seatings, rounds, batches.iter().map(seats).sum());
         in_flight.resize_with(in_flight.len().max(rounds), Default::default);
         let mut in_flight = in_flight.iter_mut().enumerate();
         matrix.clear();
@@ -240,30 +221,22 @@ impl Referee {
     fn settle_round(&mut self, batch: &RoundBatch, index: usize) -> Result<()> {
         let Self { workers, mechanism, reports, .. } = self;
         let ((deal, rows), layout) = (&self.in_flight[index], self.layouts.of(batch.terms.format));
-        let seating = self.seatings.recall(index, mechanism.roster().at_work(batch.pair.as_ref()));
+        let seating = self.seatings.recall(index, mechanism.roster.at_work(batch.pair.as_ref()));
         self.matrix.read_reports(*rows, layout, seating, reports);
         let submission = Submission { layout, seating, reports, model_labels: deal.model_labels() };
 
-        let mut totals = mechanism
-            .settle(self.round, batch.terms, submission, &mut &*deal)
-            .map_err(|cause| {
-                rule_failure(
-                    self.replication.world.rules(),
-                    self.replication.number,
-                    self.round,
-                    cause,
-                )
-            })?;
-        mechanism.defend(self.round, submission)?;
-        self.marker.mark(submission, deal, mechanism.votes(), &mut totals);
+        let mut totals = mechanism.settle(self.round, batch.terms, submission, &mut &*deal)?;
+        self.votes.mark(submission, deal, &mechanism.votes, &mut totals);
         self.ledger.enter(batch, totals);
         if self.replication.tally_pay_from.is_some_and(|first| self.round >= first) {
             self.pay_tally.add_round(submission, mechanism);
         }
         if batch.observation != Observation::None {
+            let (bonus, observation) = (batch.terms.bonus, batch.observation);
             self.observed.push(mechanism.count_reports(
                 self.round,
-                (batch.terms, batch.observation),
+                bonus,
+                observation,
                 submission,
                 &totals,
             ));
@@ -275,25 +248,23 @@ impl Referee {
                     mechanism.tell_payments(
                         layout,
                         (seat, member),
-                        &mut workers.message(member).payments,
+                        &mut workers.work(member).payments,
                     );
                 }
             }
         }
         if workers.needs.events || !self.unpaid_events.is_empty() {
-            let (replication, group, round, terms) =
-                (&*self.replication, self.group, self.round, batch.terms);
             let settled = SettledRound {
-                replication,
-                group,
+                replication: &self.replication,
+                group: self.group,
                 stage: self.stage,
-                round,
-                terms,
+                round: self.round,
+                terms: batch.terms,
                 submission,
                 deal,
                 mechanism,
             };
-            settled.explain(workers, &mut self.unpaid_events, &mut self.events);
+            settled.explain(workers, &mut self.unpaid_events, &mut self.events)?;
         }
         Ok(())
     }
@@ -305,7 +276,7 @@ fn show_tasks(
     layout: &Layout,
     seating: &Seating,
     dealer: &Dealer,
-    workers: &mut WorkerChannels,
+    workers: &mut Crew,
 ) {
     for (first, members) in zip((0..).step_by(64), seating.members().chunks(64)) {
         // Who sits where cannot be predicted, so the seats are picked out without a branch.
@@ -317,13 +288,13 @@ fn show_tasks(
             let seat = first + seats.trailing_zeros() as usize;
             seats &= seats - 1;
             let member = seating.members()[seat] as usize;
-            let (needs, message) = (workers.members[member].needs, workers.message(member));
+            let (needs, work) = (workers.members[member].needs, workers.work(member));
             if needs.features {
-                dealer.show_features(layout, seat, &mut message.buffer);
+                dealer.show_features(layout, seat, &mut work.buffer);
             }
             if needs.ring {
                 let key = |position| (2 * layout.task_number(seat, position) + group) as u32;
-                message.task_keys.extend((0..layout.positions()).map(key));
+                work.task_keys.extend((0..layout.positions()).map(key));
             }
         }
     }

@@ -2,9 +2,13 @@
 
 use tokio::sync::{mpsc, oneshot};
 
-use super::message::ProgramRequest;
+use super::open_round::OpenRound;
+use super::program::ProgramRequest;
 use super::protocol::{AwaitedAnswer, ProtocolMessage, spoken_labels};
+use super::worker_state::WorkerState;
+use super::workload::{Workload, attended};
 use crate::game::{Category, Effort, LabelSet, Offer, Task};
+use crate::nature::WorkerContext;
 use crate::policy::Briefing;
 
 pub(super) struct Remote {
@@ -37,7 +41,34 @@ impl Remote {
         self.briefing = Some(briefing);
     }
 
-    pub async fn efforts(&mut self, offer: &Offer, tasks: &[Task]) -> Result<Vec<Effort>, String> {
+    /// Asks the program, round by round.
+    pub async fn play(
+        &mut self,
+        context: WorkerContext<'_>,
+        state: &mut WorkerState,
+        work: &mut Workload,
+    ) -> Result<(), String> {
+        let Workload { schedule, attends, buffer, notes, payments, .. } = work;
+        let open = &mut OpenRound::default();
+        if open.collect_payments(&state.shown, payments) {
+            let (worker, round) = (self.worker, state.round);
+            self.send(ProtocolMessage::Paid { worker, round, payments: &open.payments }, false)
+                .await?;
+        }
+        for batch in Vec::from_iter(attended(schedule, attends)) {
+            for round in batch.round_numbers() {
+                let offer = state.show(&context, open, round, batch, buffer);
+                open.efforts = self.efforts(&offer, &open.tasks).await?;
+                open.observe(&state.shown, context.ability);
+                open.labels = self.reports(round, &open.labels).await?;
+                open.take_reports(&state.shown, context.rules.labels(), None)?;
+                state.submit(&context, open, buffer, notes, || None);
+            }
+        }
+        Ok(())
+    }
+
+    async fn efforts(&mut self, offer: &Offer, tasks: &[Task]) -> Result<Vec<Effort>, String> {
         if let Some(briefing) = self.briefing.take() {
             self.send(ProtocolMessage::Worker(&briefing), false).await?;
         }
@@ -47,7 +78,7 @@ impl Remote {
             .read_efforts(&answer)
     }
 
-    pub async fn reports(&self, round: u64, signals: &[Category]) -> Result<Vec<Category>, String> {
+    async fn reports(&self, round: u64, signals: &[Category]) -> Result<Vec<Category>, String> {
         let question = AwaitedAnswer { worker: self.worker, round, tasks: signals.len() };
         let signals = signals.iter().map(|&signal| self.spoken.name(signal)).collect();
         let answer = self
@@ -56,12 +87,6 @@ impl Remote {
         question
             .read_reports(&answer, &self.spoken)
             .or_else(|_| question.read_reports(&answer, &self.labels))
-    }
-
-    pub async fn paid(&self, round: u64, payments: &[f64]) -> Result<(), String> {
-        self.send(ProtocolMessage::Paid { worker: self.worker, round, payments }, false)
-            .await
-            .map(drop)
     }
 
     async fn send(

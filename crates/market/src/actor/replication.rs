@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::watch::EventSender;
-use super::{Event, Watch, World};
+use super::{Event, Watch};
 use crate::Error;
 use crate::game::StreamSeed;
 use crate::mechanism::{Design, Groups};
 use crate::policy::Briefing;
+use crate::scenario::World;
 
 #[derive(Clone)]
 pub struct Replication {
@@ -64,26 +65,12 @@ impl Replication {
         StreamSeed { seed: self.world.seed, replication: self.number }
     }
 
-    /// What its mechanism is made from.
-    pub fn design(&self) -> Design<'_> {
-        let World { campaign, learner_spec: learner, defences, bonuses, turnover, .. } =
-            &*self.world;
-        let (rules, stream_seed) = (self.world.rules(), self.stream_seed());
-        Design {
-            rules,
-            campaign,
-            learner,
-            defences,
-            turnover,
-            bonuses: *bonuses,
-            stream_seed,
-            averaged: &self.averaged,
-        }
+    pub(super) fn design(&self) -> Design<'_> {
+        self.world.design(self.number, &self.averaged)
     }
 
     pub fn groups(&self) -> Groups {
-        let fewest = self.design().smallest_group();
-        Groups::draw(self.stream_seed(), &self.world.turnover, &self.pinned, fewest)
+        self.design().groups(&self.pinned)
     }
 
     /// Sends events on, and waits if the reader is behind.
@@ -101,12 +88,12 @@ impl Replication {
 
     /// What a worker knows of the market at a stage.
     pub(super) fn briefing(&self, worker: u32, stage: usize) -> Briefing {
-        let world = self.world.stage(stage);
+        let market = &self.world.stage(stage).market;
         Briefing::of(
             worker,
-            world.campaign.rounds,
-            world.rules(),
-            &world.market.roles()[self.role_of(worker)].ability,
+            self.world.campaign.rounds,
+            &market.rules,
+            &market.roles()[self.role_of(worker)].ability,
         )
     }
 
@@ -115,7 +102,7 @@ impl Replication {
     }
 
     pub(super) fn worker_failure(&self, worker: u32, round: u64, cause: String) -> Error {
-        let cohort = &self.world.parts[self.role_of(worker)].cohort;
+        let cohort = &self.world.stage(0).parts[self.role_of(worker)].cohort;
         self.failure(format!("worker {worker} of cohort \"{cohort}\""), round, cause)
     }
 }

@@ -32,7 +32,7 @@ impl Requester {
     pub fn new(replication: &Arc<Replication>) -> Result<Self> {
         Ok(Self {
             replication: replication.clone(),
-            pricing: replication.design().pricing()?,
+            pricing: Pricing::new(&replication.design())?,
             prices: None,
         })
     }

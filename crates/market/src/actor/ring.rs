@@ -136,7 +136,7 @@ impl RingActor {
     }
 
     fn policy(&mut self) -> &mut dyn Ring {
-        &mut **self.policy.get_or_insert_with(|| (self.spec.make)())
+        &mut **self.policy.get_or_insert_with(|| self.spec.maker.make())
     }
 
     fn decide(&mut self, stage: usize, has_signals: bool, statements: &mut [Statement]) {
@@ -147,7 +147,7 @@ impl RingActor {
             self.pass_on_payments();
             self.match_tasks(statements);
         }
-        let policy = self.policy.get_or_insert_with(|| (self.spec.make)());
+        let policy = self.policy.get_or_insert_with(|| self.spec.maker.make());
         let (coins, mut holdings) = (&mut self.coins[usize::from(has_signals)], Vec::new());
         for slots in self.slots.chunk_by(|one, next| one.round == next.round) {
             self.round = slots[0].round;

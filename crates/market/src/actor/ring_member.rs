@@ -4,9 +4,9 @@ use std::iter::zip;
 
 use tokio::sync::{mpsc, oneshot};
 
-use super::message::{RoundNote, WorkerMessage, attended};
 use super::ring::{RingFailure, RingMessage, Statement};
-use super::worker::WorkerState;
+use super::worker_state::WorkerState;
+use super::workload::{RoundNote, Workload, attended};
 use crate::game::{Category, Effort};
 use crate::nature::{Attempt, WorkerContext};
 use crate::policy::Holding;
@@ -28,15 +28,6 @@ pub(super) struct RingMember {
     threshold: Option<((usize, f64), f64)>,
 }
 
-/// Where a member stands in the market.
-#[derive(Clone, Copy)]
-pub(super) struct Standing<'a> {
-    pub context: &'a WorkerContext<'a>,
-    pub market: &'a Market,
-    pub role: usize,
-    pub stage: usize,
-}
-
 impl RingMember {
     pub fn new(ring: mpsc::Sender<RingMessage>, shared_signal: Option<f64>) -> Self {
         Self {
@@ -52,24 +43,23 @@ impl RingMember {
     /// Confers on the efforts of all the message's rounds, and then on their reports.
     pub async fn play(
         &mut self,
-        standing: Standing<'_>,
+        context: WorkerContext<'_>,
+        market: &Market,
         state: &mut WorkerState,
-        message: &mut WorkerMessage,
+        work: &mut Workload,
     ) -> Result<(), String> {
-        let context = standing.context;
-        if !message.payments.is_empty() {
-            let paid = |&index: &u32| {
-                (self.attempts[index as usize].task, message.payments[index as usize])
-            };
+        if !work.payments.is_empty() {
+            let paid =
+                |&index: &u32| (self.attempts[index as usize].task, work.payments[index as usize]);
             let payments = self.shown.iter().map(paid).collect();
-            message.payments.clear();
+            work.payments.clear();
             self.send(RingMessage::Paid { worker: context.worker, payments }).await?;
         }
-        if message.schedule.as_ref().is_none_or(|schedule| schedule.is_empty()) {
+        if work.schedule.as_ref().is_none_or(|schedule| schedule.is_empty()) {
             return Ok(());
         }
 
-        self.open_tasks(standing, state, message);
+        self.open_tasks(&context, market, state, work);
         self.confer(state).await?;
         for (holding, &index) in zip(&mut self.statement.holdings, &self.shown) {
             holding.report = self.attempts[index as usize].observe(holding.effort, context.ability);
@@ -77,18 +67,18 @@ impl RingMember {
         }
         self.statement.told = state.is_watched.then(|| vec![Vec::new(); self.shown.len()]);
         self.confer(state).await?;
-        self.submit(context, state, message)
+        self.submit(&context, state, work)
     }
 
     fn open_tasks(
         &mut self,
-        standing: Standing,
+        context: &WorkerContext,
+        market: &Market,
         state: &mut WorkerState,
-        message: &mut WorkerMessage,
+        work: &mut Workload,
     ) {
-        let Standing { context, role, stage, .. } = standing;
-        let WorkerMessage { schedule, attends, buffer, task_keys, .. } = message;
-        (self.statement.worker, self.statement.stage) = (context.worker, stage);
+        let Workload { schedule, attends, buffer, task_keys, .. } = work;
+        (self.statement.worker, self.statement.stage) = (context.worker, context.stage);
         self.statement.holdings.clear();
         // Its last tasks are kept until it has new ones, since a period's bonus may yet fall on them.
         if !attends.is_empty() {
@@ -99,10 +89,10 @@ impl RingMember {
         for batch in attended(schedule, attends) {
             let (tasks, stake) =
                 (batch.terms.tasks_per_worker(context.rules), batch.terms.stake(context.rules));
-            let solved = batch.solved.strategies[role]
+            let solved = batch.solved.strategies[context.role]
                 .as_ref()
                 .and_then(|compiled| compiled.strategy.threshold());
-            let threshold = solved.or_else(|| self.equilibrium_threshold(standing, stake));
+            let threshold = solved.or_else(|| self.equilibrium_threshold(context, market, stake));
             for round in batch.round_numbers() {
                 state.sampler.open(context, buffer, tasks, &mut attempts, Some(&mut state.shown));
                 buffer.skip_round(context.rules.kernel, tasks);
@@ -134,7 +124,8 @@ impl RingMember {
 
     fn equilibrium_threshold(
         &mut self,
-        Standing { market, role, stage, .. }: Standing,
+        &WorkerContext { role, stage, .. }: &WorkerContext,
+        market: &Market,
         stake: f64,
     ) -> Option<f64> {
         if market.rules.payment.has_closed_form
@@ -165,7 +156,7 @@ impl RingMember {
         &mut self,
         context: &WorkerContext,
         state: &mut WorkerState,
-        message: &mut WorkerMessage,
+        work: &mut Workload,
     ) -> Result<(), String> {
         let (mut told, mut first) = (self.statement.told.take().map(Vec::into_iter), 0);
         for holdings in
@@ -186,13 +177,13 @@ impl RingMember {
                     .iter()
                     .map(|&index| self.attempts[index as usize])
                     .collect();
-                message.notes.push(RoundNote {
+                work.notes.push(RoundNote {
                     attempts,
                     reasoning: None,
                     told: told.take(holdings.len()).collect(),
                 });
             }
-            state.sampler.submit(context, &mut message.buffer, &self.attempts[round]);
+            state.sampler.submit(context, &mut work.buffer, &self.attempts[round]);
         }
         Ok(())
     }

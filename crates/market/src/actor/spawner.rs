@@ -8,18 +8,19 @@ use tokio::sync::{mpsc, oneshot};
 use tokio::task::JoinHandle;
 use tracing::{Instrument, Span, info_span};
 
-use super::message::{Inbox, ProgramRequest, WorkerMessage};
-use super::program::Program;
+use super::Replication;
+use super::message::{Inbox, WorkerMessage};
+use super::policy_instance::PolicyInstance;
+use super::program::{Program, ProgramRequest};
 use super::remote::Remote;
 use super::ring_member::RingMember;
 use super::rings::RingDirectory;
-use super::supervisor::join;
-use super::worker::{PolicyInstance, Worker};
-use super::{Replication, RolePolicy};
+use super::worker::Worker;
 use crate::Result;
-use crate::error::guarded;
+use crate::error::{guarded, join};
 use crate::nature::WorkRecord;
 use crate::policy::{External, PolicySpec};
+use crate::scenario::RolePolicy;
 
 /// What a referee knows of one of its workers.
 pub(super) struct MemberRecord {
@@ -135,7 +136,7 @@ impl Spawner {
     pub async fn finish(self) -> Result<()> {
         drop(self.requests);
         for program in self.programs {
-            join(program).await?;
+            join(program).await??;
         }
         Ok(())
     }
@@ -148,14 +149,14 @@ impl Spawner {
         stage: usize,
     ) -> Result<PolicyInstance> {
         let replication = self.replication.clone();
-        let (world, first_round) =
+        let (now, first_round) =
             (replication.world.stage(stage), replication.world.turnover.stages[stage].first_round);
-        let part = &world.parts[replication.role_of(id)];
+        let part = &now.parts[replication.role_of(id)];
         let (policy, wants_payments) = match &part.spec {
             PolicySpec::Analytic(_) => (PolicyInstance::Analytic, false),
             PolicySpec::StayOut { .. } => unreachable!("only those who take part are assigned"),
-            PolicySpec::Live { make, .. } => guarded(|| {
-                let mut policy = make();
+            PolicySpec::Live(maker) => guarded(|| {
+                let mut policy = maker.make();
                 policy.start(&replication.briefing(id, stage));
                 let (wants_payments, accuracy) = (policy.wants_payments(), policy.shared_signal());
                 match accuracy.filter(|accuracy| !(0.0..=1.0).contains(accuracy)) {
@@ -175,8 +176,7 @@ impl Spawner {
                 ring.remembers,
             ),
             PolicySpec::External(external) => {
-                let (program, labels) =
-                    (self.program(external, part)?, &world.rules().tasks.labels);
+                let (program, labels) = (self.program(external, part)?, &now.rules().tasks.labels);
                 let remote = Remote::new(program, replication.briefing(id, stage), labels);
                 (PolicyInstance::Remote(Box::new(remote)), true)
             }

@@ -6,9 +6,10 @@ use std::collections::BTreeSet;
 use super::copying::CopyingTest;
 use super::informativeness::InformativenessTest;
 use super::stretch::Stretch;
-use super::{GroupSize, Maker, Screen, ScreenFactory, Suspect, USUAL_SCREEN};
+use super::{GroupSize, Screen, ScreenFactory, Suspect, USUAL_SCREEN};
 use crate::game::Ballots;
-use crate::key::{ChoiceKind, FieldType, keys};
+use crate::key::{Factory, FieldType, keys};
+use crate::maker::Maker;
 use crate::text::grouped;
 
 /// The test for rings keeps a count for each pair of a group's workers.
@@ -33,10 +34,10 @@ pub(crate) fn screens() -> Vec<ScreenFactory> {
                 "it looks for rings in groups of at most {limit} workers; write `screening = {{ rings = false }}`"
             ));
         }
-        Ok(Maker::<dyn Screen>::new(None, move || Box::new(AgreementScreen::new(&settings))))
+        Ok(Maker::<dyn Screen>::new(move || Box::new(AgreementScreen::new(&settings))))
     };
     let about = "Drops workers whose reports say nothing, and workers who copy each other";
-    vec![ChoiceKind::of::<ScreenSettings>(USUAL_SCREEN, about).makes(make)]
+    vec![Factory::new(USUAL_SCREEN, about, make)]
 }
 
 struct AgreementScreen {

@@ -7,15 +7,13 @@ mod informativeness;
 mod stretch;
 mod weighted_vote;
 
-use std::fmt;
-use std::sync::Arc;
-
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::agreement_screen::screens;
 pub(crate) use self::weighted_vote::{MAJORITY, votes};
 use crate::game::{Ballots, Category};
 use crate::key::Factory;
+use crate::maker::Maker;
 
 /// The name of the screen that `screening = true` stands for.
 pub(crate) const USUAL_SCREEN: &str = "agreement";
@@ -98,36 +96,11 @@ impl ScreeningRecord {
 }
 
 /// How large the groups are, which a built-in defence must find room for.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct GroupSize {
     /// At most this many workers ever join one.
     pub members: usize,
     pub labels: usize,
-}
-
-/// Makes a fresh vote or screen for each group of each replication.
-pub struct Maker<T: ?Sized> {
-    pub make: Arc<dyn Fn() -> Box<T> + Send + Sync>,
-    /// Its name, if a user registered it.
-    pub own_name: Option<String>,
-}
-
-impl<T: ?Sized> Maker<T> {
-    pub fn new(own_name: Option<&str>, make: impl Fn() -> Box<T> + Send + Sync + 'static) -> Self {
-        Self { make: Arc::new(make), own_name: own_name.map(str::to_owned) }
-    }
-}
-
-impl<T: ?Sized> Clone for Maker<T> {
-    fn clone(&self) -> Self {
-        Self { make: self.make.clone(), own_name: self.own_name.clone() }
-    }
-}
-
-impl<T: ?Sized> fmt::Debug for Maker<T> {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(self.own_name.as_deref().unwrap_or("built in"))
-    }
 }
 
 pub(crate) type VoteFactory = Factory<Option<Maker<dyn Vote>>, GroupSize>;
@@ -145,11 +118,5 @@ impl Defences {
     /// Whether the requester does anything but take the majority of all her workers.
     pub fn are_used(&self) -> bool {
         self.vote.is_some() || self.screen.is_some()
-    }
-
-    /// The names of those that a user wrote.
-    pub fn own_code(&self) -> impl Iterator<Item = String> {
-        let vote = self.vote.iter().filter_map(|vote| vote.own_name.clone());
-        vote.chain(self.screen.iter().filter_map(|screen| screen.own_name.clone()))
     }
 }

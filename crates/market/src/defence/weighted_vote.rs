@@ -6,9 +6,10 @@
 
 use std::iter::zip;
 
-use super::{GroupSize, Maker, Vote, VoteFactory};
+use super::{GroupSize, Vote, VoteFactory};
 use crate::game::{Ballot, Ballots, Category};
-use crate::key::{ChoiceKind, keys};
+use crate::key::{Factory, NoKeys};
+use crate::maker::Maker;
 use crate::text::grouped;
 
 pub(crate) const MAJORITY: &str = "majority";
@@ -28,10 +29,6 @@ const MIN_LIKELIHOOD: f32 = 1e-3;
 /// So many reports cannot take a product of likelihoods out of range.
 const SAFE_PRODUCT: usize = 8;
 
-keys! {
-    struct NoKeys {}
-}
-
 pub(crate) fn votes() -> Vec<VoteFactory> {
     let weighted = |_: NoKeys, size: &GroupSize| {
         if size.members * size.labels * size.labels > MAX_CELLS {
@@ -40,16 +37,15 @@ pub(crate) fn votes() -> Vec<VoteFactory> {
                 "a group's workers times the square of the labels may be {limit} at most; use fewer of either"
             ));
         }
-        Ok(Some(Maker::<dyn Vote>::new(None, || Box::new(WeightedVote::default()))))
+        Ok(Some(Maker::<dyn Vote>::new(|| Box::new(WeightedVote::default()))))
     };
     vec![
-        ChoiceKind::of::<NoKeys>(MAJORITY, "The label with the most reports")
-            .makes(|_: NoKeys, _| Ok(None)),
-        ChoiceKind::of::<NoKeys>(
+        Factory::new(MAJORITY, "The label with the most reports", |_: NoKeys, _| Ok(None)),
+        Factory::new(
             "weighted",
             "Weighs each worker by the errors that it seemed to make in earlier rounds",
-        )
-        .makes(weighted),
+            weighted,
+        ),
     ]
 }
 

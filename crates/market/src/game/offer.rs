@@ -5,12 +5,15 @@ use serde::Serialize;
 use super::Rules;
 
 /// Whether the requester is trying a bonus out, or posting the best one that she knows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, serde::Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, serde::Deserialize,
+)]
 #[serde(rename_all = "lowercase")]
 pub enum Phase {
     /// Trying a bonus out.
     Explore,
     /// Posting the best bonus known.
+    #[default]
     Exploit,
 }
 

@@ -2,35 +2,7 @@
 
 use std::sync::Arc;
 
-use serde::Deserialize;
-
-use super::{Confusion, Cost, RuleSpec, Scheme, TaskModel, Ties, Totals};
-
-/// Which of their other tasks two peers' penalty sets may hold.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum PenaltySets {
-    /// Any, as long as no task is in both sets. This is the paper's rule.
-    Disjoint,
-    /// Only tasks that the other worker did not get.
-    Exclusive,
-}
-
-impl PenaltySets {
-    /// The fewest layers of `K` tasks that leave any two peers their sets of `d`.
-    ///
-    /// Neighbours on the ring share the most: every task if the group has just `K` seats, and
-    /// otherwise all but one in each layer.
-    pub fn min_layers(self, seats: usize, labels_per_task: usize, penalty_tasks: usize) -> usize {
-        if self == Self::Exclusive {
-            return penalty_tasks;
-        }
-        let unshared = usize::from(seats > labels_per_task);
-        let for_one_set = (penalty_tasks + 1).div_ceil(labels_per_task);
-        let for_both_sets = (2 * penalty_tasks + 1).div_ceil(labels_per_task + unshared);
-        for_one_set.max(for_both_sets)
-    }
-}
+use super::{Confusion, Cost, Kernel, PenaltySets, RuleSpec, Scheme, TaskModel, Ties, Totals};
 
 #[derive(Clone, Debug)]
 pub struct Rules {
@@ -140,35 +112,6 @@ pub struct Ability {
     pub p_high: Confusion,
     pub p_low: Confusion,
     pub cost: Cost,
-}
-
-/// How labels are stored and worked on. It is chosen once for a world, and changes no result.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Kernel {
-    /// A bit for each task, eight to a byte.
-    Bits,
-    /// A byte for each task: its truth in the lower half, and how it looks to this worker in the upper.
-    Nibbles,
-    /// The same in two bytes.
-    #[default]
-    Bytes,
-}
-
-impl Kernel {
-    /// The narrowest that can hold any world with this many labels.
-    pub fn for_labels(labels: usize) -> Self {
-        if labels <= 16 { Self::Nibbles } else { Self::Bytes }
-    }
-
-    /// The bytes that one worker's round takes.
-    #[inline]
-    pub fn width(self, tasks: usize) -> usize {
-        match self {
-            Self::Bits => tasks.div_ceil(8),
-            Self::Nibbles => tasks,
-            Self::Bytes => 2 * tasks,
-        }
-    }
 }
 
 /// The crowd is split into two groups, of which group 0 is the larger if the crowd is odd.

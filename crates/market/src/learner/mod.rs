@@ -24,7 +24,8 @@ pub use smooth::smooth;
 pub(crate) use spp::arm_count;
 
 use crate::game::{Coins, RoundFormat, RoundReports};
-use crate::key::{ChoiceKind, Factory, Keys};
+use crate::key::{Factory, Keys};
+use crate::maker::Maker;
 
 pub(crate) fn built_in() -> Vec<Factory<LearnerSpec>> {
     vec![
@@ -136,13 +137,11 @@ pub struct LearnerSpec {
 }
 
 impl LearnerSpec {
-    pub fn new<L: Learner>(
-        make: impl Fn(&Campaign) -> L + Send + Sync + 'static,
-        own_name: Option<&str>,
-    ) -> Self {
+    pub(crate) fn own(maker: Maker<dyn Learner>) -> Self {
+        let own_name = maker.own_name.clone();
         Self {
-            make: Arc::new(move |campaign| Box::new(make(campaign))),
-            own_name: own_name.map(str::to_owned),
+            make: Arc::new(move |_| maker.make()),
+            own_name,
             declaration: Declaration::default(),
         }
     }
@@ -156,7 +155,7 @@ impl LearnerSpec {
 
 impl fmt::Debug for LearnerSpec {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("Pricing")
+        formatter.write_str("LearnerSpec")
     }
 }
 
@@ -170,9 +169,10 @@ where
     S: Keys + Send + Sync + 'static,
     L: Learner,
 {
-    ChoiceKind::of::<S>(name, about).makes(move |settings: S, _| {
+    Factory::new(name, about, move |settings: S, _| {
         let declaration = declare(&settings);
-        let factory = LearnerSpec::new(move |campaign| new(&settings, campaign), None);
-        Ok(LearnerSpec { declaration, ..factory })
+        let make =
+            move |campaign: &Campaign| -> Box<dyn Learner> { Box::new(new(&settings, campaign)) };
+        Ok(LearnerSpec { make: Arc::new(make), own_name: None, declaration })
     })
 }

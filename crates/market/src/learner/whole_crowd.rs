@@ -10,17 +10,13 @@ use super::{
     arm_count, factory,
 };
 use crate::game::{Coins, RoundReports};
-use crate::key::{Factory, keys};
+use crate::key::{Factory, NoKeys};
 
 /// Arms for each of the paper's `T^(1/4)`. The curve pools neighbours, so extra arms cost little,
 /// and they find the edge where the utility jumps.
 const ARMS_SCALE: usize = 15;
 /// Fitting takes time in the square of the arms.
 const MAX_ARMS: usize = 1_000;
-
-keys! {
-    struct WholeCrowdSettings {}
-}
 
 pub(super) struct WholeCrowd {
     evidence: ArmEvidence,
@@ -49,7 +45,7 @@ impl WholeCrowd {
         })
     }
 
-    fn new(_: &WholeCrowdSettings, campaign: &Campaign) -> Self {
+    fn new(_: &NoKeys, campaign: &Campaign) -> Self {
         let (arms, exploration_rounds) = schedule(campaign);
         let evidence = ArmEvidence::new(campaign.clone(), spread_arms(campaign, arms));
         Self { evidence, exploration_rounds, tour: (0..arms).collect(), fits: None }

@@ -7,7 +7,7 @@ use crate::game::{Coins, Purpose, Seating, StreamOwner, StreamSeed};
 pub(crate) const MAX_KEPT_SEATS: usize = 1 << 22;
 
 #[derive(Debug)]
-pub(super) struct Assigner {
+pub(crate) struct Assigner {
     /// Apart from `seats`, because a whole block's pairs are picked before any round is seated.
     pairs: Coins,
     seats: Coins,
@@ -15,7 +15,7 @@ pub(super) struct Assigner {
 
 /// The seatings of some rounds that are all assigned before the first is settled.
 #[derive(Debug, Default)]
-pub struct Seatings {
+pub(crate) struct Seatings {
     /// One for each round, or only the latest if they are drawn again.
     kept: Vec<Seating>,
     /// A copy of the stream from which they were drawn, if they are drawn again.

@@ -3,12 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{
-    Assignment, CheckedSource, Design, GroupMechanism, Groups, LabelSource, Pricing, TaskId,
-    rule_failure,
-};
+use super::label_source::CheckedSource;
+use super::{Assignment, Design, GroupMechanism, Groups, LabelSource, Pricing, TaskId};
 use crate::defence::Dismissal;
-use crate::error::guarded;
 use crate::game::{
     Account, Category, Layout, Offer, RoundReports, Rules, SeatedReports, Seating, Submission,
     Turnover,
@@ -43,8 +40,6 @@ use crate::{Error, Result};
 /// ```
 pub struct Mechanism {
     rules: Rules,
-    rounds: u64,
-    replication: u64,
     pricing: Pricing,
     turnover: Arc<Turnover>,
     split: Groups,
@@ -79,10 +74,11 @@ impl Mechanism {
     pub(crate) fn new(design: &Design, split: Groups) -> Result<Self> {
         Ok(Self {
             rules: design.rules.clone(),
-            rounds: design.campaign.rounds,
-            replication: design.stream_seed.replication,
-            pricing: design.pricing()?,
-            groups: [design.group(&split, 0)?, design.group(&split, 1)?],
+            pricing: Pricing::new(design)?,
+            groups: [
+                GroupMechanism::new(design, &split, 0)?,
+                GroupMechanism::new(design, &split, 1)?,
+            ],
             turnover: design.turnover.clone(),
             split,
             step: Step::Settled,
@@ -92,7 +88,7 @@ impl Mechanism {
     /// Opens the next round, and returns each group's offer; none once the campaign is over.
     pub fn post(&mut self) -> Result<Option<[Offer; 2]>> {
         let Step::Settled = self.step else { return Err(self.out_of_turn("post")) };
-        if self.pricing.round() == self.rounds {
+        if self.pricing.round() == self.rules.rounds {
             return Ok(None);
         }
         self.step = Step::Failed;
@@ -175,35 +171,25 @@ impl Mechanism {
         let submission =
             Submission { layout, seating, reports: &reports, model_labels: &model_labels };
         let mechanism = &mut self.groups[group];
-        let totals = guarded(|| mechanism.settle(round, terms, submission, &mut source))
-            .flatten()
-            .map_err(|cause| rule_failure(&self.rules, self.replication, round, cause))?;
-        mechanism.defend(round, submission)?;
+        let totals = mechanism.settle(round, terms, submission, &mut source)?;
         for seat in 0..layout.seats {
             let payments =
                 (0..layout.positions()).map(|position| mechanism.payment(layout, seat, position));
             settlement.payments.extend(payments);
         }
-        let bonus = |account: &Account| (mechanism.roster().worker(account.member), account.pay);
-        settlement.period_bonuses.extend(mechanism.closed_accounts().iter().map(bonus));
-        let vote = |cell| (source.task(cell), Category(mechanism.votes()[cell]));
+        let bonus = |account: &Account| (mechanism.roster.worker(account.member), account.pay);
+        settlement.period_bonuses.extend(mechanism.payroll.closed_accounts().iter().map(bonus));
+        let vote = |cell| (source.task(cell), Category(mechanism.votes[cell]));
         settlement.votes.extend(layout.task_cells().map(vote));
-        source.fault.map_or_else(
-            || {
-                Ok(mechanism.count_reports(
-                    round,
-                    (terms, posting.observation),
-                    submission,
-                    &totals,
-                ))
-            },
-            Err,
-        )
+        if let Some(fault) = source.fault {
+            return Err(fault);
+        }
+        Ok(mechanism.count_reports(round, terms.bonus, posting.observation, submission, &totals))
     }
 
     /// By seat, then position.
     fn assignments(&self, group: usize, layout: &Layout, seating: &Seating) -> Vec<Assignment> {
-        let (round, roster) = (self.pricing.round(), self.groups[group].roster());
+        let (round, roster) = (self.pricing.round(), &self.groups[group].roster);
         let of_seat = |(seat, member)| {
             (0..layout.positions()).map(move |position| Assignment {
                 worker: roster.worker(member),

@@ -1,16 +1,18 @@
 //! Runs one group's vote and screen, and holds them to the rules.
 
-use super::{Design, Roster, Scorer};
-use crate::defence::{Dismissal, REVIEW_ROUNDS, Screen, ScreeningRecord, Suspect, Vote};
+use super::scorer::Scorer;
+use super::{Design, Roster};
+use crate::defence::{Defences, Dismissal, REVIEW_ROUNDS, Screen, ScreeningRecord, Suspect, Vote};
 use crate::error::guarded;
 use crate::game::lanes::{self, LANES};
 use crate::game::{Ballots, Category, Rules, Submission};
+use crate::maker::Maker;
 use crate::{Error, Result};
 
 const MAX_PARTNERS_NAMED: usize = 12;
 
 /// Each method runs the defences' code, and blames it for any panic or fault.
-pub(super) struct Defender {
+pub(crate) struct Defender {
     vote: Option<Box<dyn Vote>>,
     screen: Option<Box<dyn Screen>>,
     ballots: Ballots,
@@ -23,22 +25,18 @@ pub(super) struct Defender {
 
 impl Defender {
     pub fn new(design: &Design) -> Result<Self> {
-        let (rules, defences, replication) =
-            (design.rules, design.defences, design.stream_seed.replication);
+        let (Defences { vote, screen }, replication) =
+            (design.defences, design.stream_seed.replication);
+        let blame = |part| failure(part, replication, 1);
         Ok(Self {
-            vote: guarded(|| defences.vote.as_ref().map(|vote| (vote.make)())).map_err(failure(
-                "vote",
-                replication,
-                1,
-            ))?,
-            screen: guarded(|| defences.screen.as_ref().map(|screen| (screen.make)()))
-                .map_err(failure("screen", replication, 1))?,
+            vote: guarded(|| vote.as_ref().map(Maker::make)).map_err(blame("vote"))?,
+            screen: guarded(|| screen.as_ref().map(Maker::make)).map_err(blame("screen"))?,
             ballots: Ballots::default(),
             chosen: Vec::new(),
             smallest_group: design.smallest_group(),
             record: ScreeningRecord::default(),
             replication,
-            last_round: rules.rounds,
+            last_round: design.rules.rounds,
         })
     }
 
@@ -126,8 +124,12 @@ impl Defender {
     }
 
     /// The evidence against a member, where 1 is enough to drop it.
-    pub fn suspicion(&self, member: usize) -> Option<f64> {
-        self.screen.as_ref()?.suspicion(member as u32)
+    pub fn suspicion(&self, round: u64, member: usize) -> Result<Option<f64>> {
+        guarded(|| self.screen.as_ref()?.suspicion(member as u32)).map_err(failure(
+            "screen",
+            self.replication,
+            round,
+        ))
     }
 }
 

@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use super::{GroupMechanism, Groups, Pricing, Roster};
+use super::Groups;
 use crate::defence::Defences;
-use crate::game::{Rules, StreamSeed, Turnover};
+use crate::game::{Coins, Purpose, Rules, StreamOwner, StreamSeed, Turnover};
 use crate::learner::{Campaign, LearnerSpec};
-use crate::{Error, Result};
 
 #[derive(Clone, Copy)]
-pub struct Design<'a> {
+pub(crate) struct Design<'a> {
     pub rules: &'a Rules,
     pub campaign: &'a Campaign,
     pub learner: &'a LearnerSpec,
@@ -23,31 +22,19 @@ pub struct Design<'a> {
 }
 
 impl Design<'_> {
-    pub fn pricing(&self) -> Result<Pricing> {
-        Pricing::new(self)
+    /// One of the streams of a group's referee.
+    pub fn coins(&self, group: usize, purpose: Purpose) -> Coins {
+        self.stream_seed.stream(StreamOwner::Referee { group }, purpose)
+    }
+
+    /// Splits the crowd, given that each `(worker, group)` of `pinned` holds.
+    pub fn groups(&self, pinned: &[(u32, usize)]) -> Groups {
+        Groups::draw(self.stream_seed, self.turnover, pinned, self.smallest_group())
     }
 
     /// The fewest workers whom a group should keep. With no more than a task has, the penalty sets
     /// would need other layouts.
     pub fn smallest_group(&self) -> usize {
         (self.rules.labels_per_task + 1).max(self.campaign.estimator.smallest_group())
-    }
-
-    pub fn group(&self, groups: &Groups, group: usize) -> Result<GroupMechanism> {
-        GroupMechanism::new(
-            self,
-            group,
-            Roster::new(groups.among(0..self.turnover.founders() as u32, group)),
-        )
-    }
-}
-
-/// The error of a payment rule that broke down.
-pub(crate) fn rule_failure(rules: &Rules, replication: u64, round: u64, cause: String) -> Error {
-    Error::Actor {
-        actor: format!("the payment rule `{}`", rules.payment.name),
-        round,
-        replication,
-        cause,
     }
 }

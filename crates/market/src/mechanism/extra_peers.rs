@@ -1,7 +1,7 @@
 //! Scores a few workers again with fresh peers and penalty sets, to take that luck out of their
 //! totals. The expected pay stays the same, and nobody is told of these scores.
 
-use crate::game::{Coins, Pairing, PaymentRule, Purpose, Round, Rules, StreamOwner, StreamSeed};
+use crate::game::{Coins, Pairing, PaymentRule, Round, Rules};
 
 /// With the real draw, this removes three quarters of the variance that the draws cause.
 const EXTRA_DRAWS: usize = 3;
@@ -18,9 +18,9 @@ pub(super) struct ExtraPeers {
 }
 
 impl ExtraPeers {
-    pub fn new(stream_seed: StreamSeed, group: usize, members: Vec<u32>) -> Self {
+    pub fn new(members: Vec<u32>, coins: Coins) -> Self {
         Self {
-            coins: stream_seed.stream(StreamOwner::Referee { group }, Purpose::ExtraPeers),
+            coins,
             pairings: Vec::new(),
             scores: Vec::new(),
             sums: vec![(0, Vec::new()); members.len()],

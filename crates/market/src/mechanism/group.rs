@@ -1,20 +1,23 @@
 //! The requester's work in one group: she assigns tasks, votes, scores and pays.
 
-use super::{
-    Assigner, Defender, Design, GoldSource, Groups, Payroll, Plurality, Roster, ScoreDetail,
-    Scorer, Seatings,
-};
-use crate::Result;
-use crate::defence::{Dismissal, ScreeningRecord};
+use super::assigner::Assigner;
+use super::defender::Defender;
+use super::payroll::Payroll;
+use super::scorer::Scorer;
+use super::vote::Plurality;
+use super::{Design, GoldSource, Groups, Roster};
+use crate::defence::Dismissal;
+use crate::error::guarded;
 use crate::game::{
-    Account, Layout, Purpose, RoundFormat, RoundReports, RoundTerms, Rules, Seating, StageCrowd,
-    StreamOwner, Submission, Totals, WorkerMatches,
+    Layout, Purpose, RoundFormat, RoundReports, RoundTerms, Rules, Seating, StageCrowd, Submission,
+    Totals, WorkerMatches,
 };
 use crate::learner::Observation;
+use crate::{Error, Result};
 
 /// The layouts of a whole-crowd round and of a pair round.
 #[derive(Clone, Debug)]
-pub struct Layouts([Layout; 2]);
+pub(crate) struct Layouts([Layout; 2]);
 
 impl Layouts {
     #[inline]
@@ -23,42 +26,39 @@ impl Layouts {
     }
 }
 
-pub struct GroupMechanism {
+pub(crate) struct GroupMechanism {
     group: usize,
+    replication: u64,
     rules: Rules,
     /// Whether the learner hears how often each worker matched its peers.
     counts_by_worker: bool,
-    roster: Roster,
-    assigner: Assigner,
+    pub roster: Roster,
+    pub assigner: Assigner,
     vote: Plurality,
-    /// By cell, for the round just settled.
-    votes: Vec<u8>,
-    scorer: Scorer,
-    payroll: Payroll,
-    defender: Defender,
+    /// The votes of the round just settled, each in its task's first cell.
+    pub votes: Vec<u8>,
+    pub scorer: Scorer,
+    pub payroll: Payroll,
+    pub defender: Defender,
 }
 
 impl GroupMechanism {
-    pub(super) fn new(design: &Design, group: usize, roster: Roster) -> Result<Self> {
+    pub fn new(design: &Design, groups: &Groups, group: usize) -> Result<Self> {
         let Design { rules, stream_seed, .. } = *design;
-        let tie_coins = stream_seed.stream(StreamOwner::Referee { group }, Purpose::Ties);
+        let roster = Roster::new(groups.among(0..design.turnover.founders() as u32, group));
         Ok(Self {
             group,
+            replication: stream_seed.replication,
             rules: rules.clone(),
             counts_by_worker: design.campaign.estimator.is_per_worker(),
             assigner: Assigner::new(stream_seed, group),
-            vote: Plurality::new(rules.labels(), rules.ties, tie_coins),
+            vote: Plurality::new(rules.labels(), rules.ties, design.coins(group, Purpose::Ties)),
             votes: Vec::new(),
             scorer: Scorer::new(design, group, &roster),
             payroll: Payroll::new(design, group, roster.members()),
             defender: Defender::new(design)?,
             roster,
         })
-    }
-
-    #[inline]
-    pub fn roster(&self) -> &Roster {
-        &self.roster
     }
 
     /// Drops the workers who leave as a stage begins, and adds the group's arrivals.
@@ -72,8 +72,12 @@ impl GroupMechanism {
 
     /// They hold for as long as the roster does.
     pub fn layouts(&self) -> Layouts {
-        let formats = [RoundFormat::WholeCrowd, RoundFormat::Pair { scaled_pay: true }];
-        Layouts(formats.map(|format| Layout::new(format, self.roster.present().len(), &self.rules)))
+        let Rules { labels_per_task, tasks_per_worker, penalty_tasks, .. } = self.rules;
+        let seats = self.roster.present().len();
+        Layouts([
+            Layout::whole_crowd(seats, labels_per_task, tasks_per_worker),
+            Layout::pair(penalty_tasks),
+        ])
     }
 
     /// The two members who work in a round of this format; none if everyone does.
@@ -87,12 +91,7 @@ impl GroupMechanism {
         self.assigner.seat(self.roster.at_work(pair), seating);
     }
 
-    /// Makes `seatings` ready for the next `rounds` rounds, which have `seats` seats in all.
-    pub fn prepare(&self, seatings: &mut Seatings, rounds: usize, seats: usize) {
-        self.assigner.prepare(seatings, rounds, seats);
-    }
-
-    /// Votes, scores and pays. The totals leave out what only nature knows.
+    /// Votes, scores, pays and lets the defences see the round. The totals leave out what only nature knows.
     #[inline]
     pub fn settle(
         &mut self,
@@ -100,7 +99,7 @@ impl GroupMechanism {
         terms: RoundTerms,
         submission: Submission,
         gold: &mut impl GoldSource,
-    ) -> Result<Totals, String> {
+    ) -> Result<Totals> {
         let layout = submission.layout;
         let mut totals = Totals {
             tasks: layout.tasks() as u64,
@@ -111,20 +110,18 @@ impl GroupMechanism {
         if !self.defender.votes() {
             self.vote.vote(layout, submission.reports, &mut self.votes);
         }
-        self.scorer.score(terms, submission, gold, &mut totals)?;
-        self.payroll.pay(round, terms, submission, &self.scorer, &mut totals)?;
+        guarded(|| self.scorer.score(terms, submission, gold, &mut totals))
+            .flatten()
+            .and_then(|()| self.payroll.pay(round, terms, submission, &self.scorer, &mut totals))
+            .map_err(|cause| Error::Actor {
+                actor: format!("the payment rule `{}`", self.rules.payment.name),
+                round,
+                replication: self.replication,
+                cause,
+            })?;
+        let Self { rules, roster, scorer, votes, defender, .. } = self;
+        defender.observe((round, rules, roster), submission, scorer, votes)?;
         Ok(totals)
-    }
-
-    /// Lets the vote and the screen see the round just settled.
-    #[inline]
-    pub fn defend(&mut self, round: u64, submission: Submission) -> Result<()> {
-        self.defender.observe(
-            (round, &self.rules, &self.roster),
-            submission,
-            &self.scorer,
-            &mut self.votes,
-        )
     }
 
     /// Drops any workers that the screen names after this round. The layouts then change.
@@ -132,32 +129,11 @@ impl GroupMechanism {
         self.defender.review(round, &mut self.roster)
     }
 
-    /// The screen's evidence against a member, where 1 is enough to drop it.
-    pub fn suspicion(&self, member: usize) -> Option<f64> {
-        self.defender.suspicion(member)
-    }
-
-    pub fn screening(&self) -> &ScreeningRecord {
-        &self.defender.record
-    }
-
-    /// The votes of the round just settled, each in its task's first cell.
-    #[inline]
-    pub fn votes(&self) -> &[u8] {
-        &self.votes
-    }
-
     /// What one task of the round just settled is paid at once, base included.
     #[inline]
     pub fn payment(&self, layout: &Layout, seat: usize, position: usize) -> f64 {
         let is_scored = position < layout.scored_positions;
         self.payroll.payment(is_scored.then(|| self.scorer.task_score(layout, seat, position)))
-    }
-
-    /// The score of one task of the round just settled; 0 if it was only a penalty task.
-    #[inline]
-    pub fn score(&self, layout: &Layout, seat: usize, position: usize) -> f64 {
-        self.scorer.task_score(layout, seat, position)
     }
 
     /// What a seat's member is told of its pay for that round, by position. The bonus of any
@@ -169,42 +145,18 @@ impl GroupMechanism {
         (seat, member): (usize, usize),
         payments: &mut impl Extend<f64>,
     ) {
-        let extra = self.take_untold(member) / layout.positions() as f64;
+        let extra = self.payroll.take_untold(member) / layout.positions() as f64;
         payments.extend(
             (0..layout.positions()).map(|position| self.payment(layout, seat, position) + extra),
         );
-    }
-
-    pub fn pays_by_period(&self) -> bool {
-        self.rules.scheme.periods.is_some()
-    }
-
-    /// The bonuses of the periods that have ended since a member last heard of its pay.
-    #[inline]
-    pub fn take_untold(&mut self, member: usize) -> f64 {
-        self.payroll.take_untold(member)
-    }
-
-    /// The accounts of the pay period that ended with that round; empty if none did.
-    pub fn closed_accounts(&self) -> &[Account] {
-        self.payroll.closed_accounts()
-    }
-
-    /// All that a member has been paid, given how many tasks it has done.
-    pub fn total_payment(&self, member: usize, tasks: u64) -> f64 {
-        self.payroll.total(member, tasks)
-    }
-
-    /// Why one task of the round just settled got its score.
-    pub fn detail(&self, submission: Submission, seat: usize, position: usize) -> ScoreDetail {
-        self.scorer.detail(submission, seat, position)
     }
 
     /// Counts the reports of the round just settled, for the learner.
     pub fn count_reports(
         &self,
         round: u64,
-        (terms, observation): (RoundTerms, Observation),
+        bonus: f64,
+        observation: Observation,
         submission: Submission,
         totals: &Totals,
     ) -> RoundReports {
@@ -214,8 +166,15 @@ impl GroupMechanism {
             workers.extend(seated.map(|worker| WorkerMatches { worker, pairs: 0, matches: 0 }));
         }
         let mean_score = totals.score / totals.scored_labels as f64;
-        let mut reports = RoundReports::new(round, self.group, terms.bonus, mean_score, workers);
-        reports.add_round(&self.rules, submission);
+        let mut reports = RoundReports {
+            round,
+            group: self.group,
+            bonus,
+            mean_score,
+            workers,
+            ..RoundReports::default()
+        };
+        reports.add_round(self.rules.labels(), &self.rules.payment, submission);
         if self.rules.spot_check > 0.0 {
             for cell in submission.layout.scored_tasks() {
                 let Some(truth) = self.scorer.gold(cell) else { continue };

@@ -1,13 +1,13 @@
 //! The one place where scores become pay.
 
-use super::{Design, Scorer};
+use super::Design;
+use super::scorer::Scorer;
 use crate::game::{
-    Account, Coins, PeriodScheme, Purpose, RoundTerms, Rules, Scheme, StreamOwner, Submission,
-    Totals,
+    Account, Coins, PeriodScheme, Purpose, RoundTerms, Rules, Scheme, Submission, Totals,
 };
 
 /// What one group's members have earned.
-pub(super) struct Payroll {
+pub(crate) struct Payroll {
     rules: Rules,
     /// What one point of score pays in the round just entered.
     rate: f64,
@@ -30,15 +30,16 @@ struct Periods {
 }
 
 impl Payroll {
-    pub fn new(Design { rules, stream_seed, .. }: &Design, group: usize, members: usize) -> Self {
-        let periods = rules.scheme.periods.as_ref().map(|_| Periods {
-            coins: stream_seed.stream(StreamOwner::Referee { group }, Purpose::PayTies),
+    pub fn new(design: &Design, group: usize, members: usize) -> Self {
+        let periods = design.rules.scheme.periods.as_ref().map(|_| Periods {
+            coins: design.coins(group, Purpose::PayTies),
             scores: Vec::new(),
             open: Vec::new(),
             untold: Vec::new(),
             closed: Vec::new(),
         });
-        let mut payroll = Self { rules: (*rules).clone(), rate: 0.0, bonuses: Vec::new(), periods };
+        let mut payroll =
+            Self { rules: design.rules.clone(), rate: 0.0, bonuses: Vec::new(), periods };
         payroll.admit(members);
         payroll
     }
@@ -112,6 +113,10 @@ impl Payroll {
         let Rules { base, scheme, .. } = &self.rules;
         let bonus = |score: f64| self.rate * (score + scheme.shift);
         base + score.filter(|_| self.periods.is_none()).map_or(0.0, bonus)
+    }
+
+    pub fn pays_by_period(&self) -> bool {
+        self.periods.is_some()
     }
 
     /// The accounts of the period that ended with that round; empty if none did.

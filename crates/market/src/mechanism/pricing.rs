@@ -9,14 +9,14 @@ use crate::learner::{Belief, Learner, Posting, WorkerEstimate};
 use crate::{Error, Result};
 
 /// What the learner believes when the campaign ends.
-pub struct Conclusions {
+pub(crate) struct Conclusions {
     pub best_bonuses: [f64; 2],
     pub beliefs: [Vec<Belief>; 2],
     pub worker_estimates: Vec<WorkerEstimate>,
 }
 
 /// Each method runs the learner's code, and blames it for any panic or fault.
-pub struct Pricing {
+pub(crate) struct Pricing {
     learner: Box<dyn Learner>,
     coins: Coins,
     max_bonus: f64,
@@ -29,7 +29,7 @@ pub struct Pricing {
 }
 
 impl Pricing {
-    pub(super) fn new(design: &Design) -> Result<Self> {
+    pub fn new(design: &Design) -> Result<Self> {
         let replication = design.stream_seed.replication;
         Ok(Self {
             learner: guarded(|| design.learner.start(design.campaign))

@@ -2,7 +2,7 @@
 
 /// A group's workers are its *members*, numbered from 0 in the order in which they joined.
 #[derive(Clone, Debug)]
-pub struct Roster {
+pub(crate) struct Roster {
     /// Each member's number in the crowd. These rise.
     workers: Vec<u32>,
     /// The members who are given tasks, in rising order.

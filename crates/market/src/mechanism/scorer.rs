@@ -2,10 +2,13 @@
 
 use std::iter::zip;
 
-use super::{AgreementScorer, Design, ExtraPeers, GoldSource, Roster, RuleStates, SpotChecks};
+use super::extra_peers::ExtraPeers;
+use super::fast::AgreementScorer;
+use super::rule_states::RuleStates;
+use super::spot_check::SpotChecks;
+use super::{Design, GoldSource, Roster};
 use crate::game::{
-    Category, Coins, Layout, Pairing, Purpose, ReportHistory, Round, RoundTerms, Rules,
-    StreamOwner, Submission, Totals,
+    Category, Coins, Layout, Pairing, Purpose, Round, RoundTerms, Rules, Submission, Totals,
 };
 
 /// Keeps every total finite.
@@ -13,7 +16,7 @@ const MAX_SCORE: f64 = 1e100;
 
 /// Why one task got its score.
 #[derive(Clone, Debug, Default)]
-pub struct ScoreDetail {
+pub(crate) struct ScoreDetail {
     /// The peer's seat; none for a spot check or a task that is not scored.
     pub peer_seat: Option<usize>,
     /// What the report was compared with; none for a task that is not scored.
@@ -23,13 +26,13 @@ pub struct ScoreDetail {
     pub score: f64,
 }
 
-pub(super) struct Scorer {
+pub(crate) struct Scorer {
     rules: Rules,
     peers: Coins,
     /// By position.
     pairings: Vec<Pairing>,
     /// Takes the place of `states` and `scores` where it can.
-    packed: Option<AgreementScorer>,
+    fast: Option<AgreementScorer>,
     states: RuleStates,
     spot_checks: Option<SpotChecks>,
     extra_peers: Option<ExtraPeers>,
@@ -39,19 +42,19 @@ pub(super) struct Scorer {
 
 impl Scorer {
     pub fn new(design: &Design, group: usize, roster: &Roster) -> Self {
-        let Design { rules, stream_seed, .. } = *design;
+        let rules = design.rules;
         let averaged = roster.members_among(design.averaged);
         Self {
             rules: rules.clone(),
-            peers: stream_seed.stream(StreamOwner::Referee { group }, Purpose::Peers),
+            peers: design.coins(group, Purpose::Peers),
             pairings: vec![Pairing::default(); rules.tasks_per_worker],
-            packed: AgreementScorer::new(rules),
+            fast: AgreementScorer::new(rules),
             states: RuleStates::new(roster.members(), 2 * design.bonuses),
             spot_checks: (rules.spot_check > 0.0)
-                .then(|| SpotChecks::new(stream_seed, group, rules)),
+                .then(|| SpotChecks::new(rules, design.coins(group, Purpose::SpotChecks))),
             // Averaging keeps the mean of the pay only if the pay is linear.
             extra_peers: (!averaged.is_empty() && rules.scheme.periods.is_none())
-                .then(|| ExtraPeers::new(stream_seed, group, averaged)),
+                .then(|| ExtraPeers::new(averaged, design.coins(group, Purpose::ExtraPeers))),
             scores: Vec::new(),
         }
     }
@@ -83,8 +86,8 @@ impl Scorer {
             let round = Round::new(rules.labels(), submission, pairings, &state.history);
             extra_peers.score(rules, state.rule.as_mut(), &round);
         }
-        if let Some(packed) = &mut self.packed {
-            totals.score = packed.score(layout, submission.reports, pairings);
+        if let Some(fast) = &mut self.fast {
+            totals.score = fast.score(layout, submission.reports, pairings);
             return Ok(());
         }
         self.score_by_rule(terms, submission)?;
@@ -109,7 +112,7 @@ impl Scorer {
             return Err(format!("it gave a score of {score:e}"));
         }
         if rules.payment.needs.label_shares {
-            ReportHistory::copy_answers(&round, answers);
+            round.copy_answers(answers);
             state.history.add(answers, rules.payment.needs.pair_shares);
         }
         Ok(())
@@ -123,8 +126,8 @@ impl Scorer {
         weight: f64,
         totals: &mut [f64],
     ) {
-        if let Some(packed) = &self.packed {
-            return packed.add_scores(seating.members(), weight, totals);
+        if let Some(fast) = &self.fast {
+            return fast.add_scores(seating.members(), weight, totals);
         }
         for (seat, member) in seating.seated() {
             let own = (0..layout.scored_positions)
@@ -151,8 +154,8 @@ impl Scorer {
     /// How many of the round's scores are low, given that only those under some negative score are.
     #[inline]
     pub fn count_low(&self, is_low: impl Fn(f64) -> bool) -> u64 {
-        match &self.packed {
-            Some(packed) => packed.count_low(is_low),
+        match &self.fast {
+            Some(fast) => fast.count_low(is_low),
             None => self.scores.iter().filter(|&&score| is_low(score)).count() as u64,
         }
     }
@@ -160,9 +163,9 @@ impl Scorer {
     /// The score of one task of the round just scored; 0 if it was only a penalty task.
     #[inline]
     pub fn task_score(&self, layout: &Layout, seat: usize, position: usize) -> f64 {
-        match &self.packed {
+        match &self.fast {
             _ if position >= layout.scored_positions => 0.0,
-            Some(packed) => packed.get(seat, position),
+            Some(fast) => fast.get(seat, position),
             None => self.scores[position * layout.seats + seat],
         }
     }

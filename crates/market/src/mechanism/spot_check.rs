@@ -2,12 +2,10 @@
 
 use rand::RngCore;
 
-use crate::game::{
-    Bernoulli, Category, Coins, Purpose, Rules, StreamOwner, StreamSeed, Submission,
-};
+use crate::game::{Bernoulli, Category, Coins, Rules, Submission};
 
 /// Sells the requester the truth of a task.
-pub trait GoldSource {
+pub(crate) trait GoldSource {
     /// The truth of the task in this cell of the round's layout.
     fn buy(&mut self, cell: usize) -> Category;
 
@@ -27,10 +25,10 @@ pub(super) struct SpotChecks {
 }
 
 impl SpotChecks {
-    pub fn new(stream_seed: StreamSeed, group: usize, rules: &Rules) -> Self {
+    pub fn new(rules: &Rules, draws: Coins) -> Self {
         Self {
             chance: Bernoulli::new(rules.spot_check),
-            draws: stream_seed.stream(StreamOwner::Referee { group }, Purpose::SpotChecks),
+            draws,
             is_penalised: rules.payment.is_penalised(),
             bought: vec![0; rules.labels()],
             gold: Vec::new(),

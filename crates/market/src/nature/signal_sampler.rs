@@ -27,6 +27,7 @@ pub struct WorkRecord {
 pub(crate) struct WorkerContext<'a> {
     pub stream_seed: StreamSeed,
     pub worker: u32,
+    pub role: usize,
     pub stage: usize,
     /// The worker's place in its cohort, from -1 to 1.
     pub rank: f64,

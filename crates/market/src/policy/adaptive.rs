@@ -4,7 +4,8 @@ use std::hint::select_unpredictable;
 
 use super::{Policy, PolicyFactory, PolicySpec, Reasoning};
 use crate::game::{Category, Coins, Effort, LabelSet, Offer, Rules, Task};
-use crate::key::{ChoiceKind, FieldType, keys};
+use crate::key::{Factory, FieldType, keys};
+use crate::maker::Maker;
 
 keys! {
     struct AdaptiveKeys {
@@ -19,20 +20,12 @@ keys! {
 
 pub(super) fn factory() -> PolicyFactory {
     let about = "Learns its effort and its reporting from its own payments alone";
-    ChoiceKind::of::<AdaptiveKeys>("adaptive", about).makes(|keys, rules: &Rules| {
-        let (labels, plan) = (rules.labels(), Plan::default());
+    Factory::new("adaptive", about, |keys, rules: &Rules| {
+        let (labels, names) = (rules.labels(), rules.tasks.labels.clone());
         let experience = vec![Experience::default(); 2 * labels];
-        Ok(PolicySpec::live(
-            Adaptive {
-                keys,
-                labels,
-                names: rules.tasks.labels.clone(),
-                experience,
-                plan,
-                last_scores: None,
-            },
-            None,
-        ))
+        let novice =
+            Adaptive { keys, labels, names, experience, plan: Plan::default(), last_scores: None };
+        Ok(PolicySpec::Live(Maker::<dyn Policy>::new(move || Box::new(novice.clone()))))
     })
 }
 

@@ -3,7 +3,7 @@
 use super::{PolicyFactory, analytic, two_labels_only};
 use crate::game::{EffortRule, Reporting, Strategy};
 use crate::key::{FieldType, keys};
-use crate::theory::{AnalyticPolicy, Conduct, Situation};
+use crate::theory::{AnalyticPolicy, Conduct};
 
 keys! {
     struct Behavioral {
@@ -17,16 +17,20 @@ keys! {
 }
 
 pub(super) fn factory() -> PolicyFactory {
-    analytic(
-        "behavioral",
-        "An accuracy that follows the bonus, at no cost",
-        |policy: Behavioral, rules| {
-            if policy.flip {
-                two_labels_only(rules)?;
-            }
-            Ok(policy)
-        },
-    )
+    let about = "An accuracy that follows the bonus, at no cost";
+    analytic("behavioral", about, |Behavioral { points, spread, flip }, rules| {
+        if flip {
+            two_labels_only(rules)?;
+        }
+        let reporting = if flip { Reporting::flipped() } else { Reporting::Truthful };
+        let landmarks = points.iter().map(|point| point.0).collect();
+        let policy =
+            AnalyticPolicy::new(Conduct::Measured { is_truthful: !flip }, move |situation| {
+                let accuracy = interpolate(&points, situation.stake());
+                Strategy::new(EffortRule::Innate { accuracy, spread }, reporting.clone())
+            });
+        Ok(AnalyticPolicy { landmarks, ..policy })
+    })
 }
 
 /// Straight lines between rising points, and flat outside them.
@@ -37,21 +41,5 @@ pub fn interpolate(points: &[(f64, f64)], x: f64) -> f64 {
         left.1
     } else {
         left.1 + (right.1 - left.1) * (x - left.0) / (right.0 - left.0)
-    }
-}
-
-impl AnalyticPolicy for Behavioral {
-    fn conduct(&self) -> Conduct {
-        Conduct::Measured { is_truthful: !self.flip }
-    }
-
-    fn strategy(&self, situation: &Situation) -> Strategy {
-        let accuracy = interpolate(&self.points, situation.stake());
-        let reporting = if self.flip { Reporting::flipped() } else { Reporting::Truthful };
-        Strategy::new(EffortRule::Innate { accuracy, spread: self.spread }, reporting)
-    }
-
-    fn landmarks(&self) -> Vec<f64> {
-        self.points.iter().map(|point| point.0).collect()
     }
 }

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::{Holding, PolicyFactory, PolicySpec, Ring, RingRound, RingSpec, check_closed_form};
-use crate::game::{Coins, Effort, Strategy};
-use crate::key::{ChoiceKind, FieldType, keys};
-use crate::theory::{AnalyticPolicy, Conduct, Situation};
+use crate::game::{Coins, Effort};
+use crate::key::{Factory, FieldType, keys};
+use crate::maker::Maker;
+use crate::theory::{AnalyticPolicy, Conduct};
 
 keys! {
     struct CopyRing {
@@ -16,10 +17,18 @@ keys! {
 
 pub(super) fn factory() -> PolicyFactory {
     let about = "Colluders who talk: on a shared task the cheapest of them works, and all report its signal";
-    ChoiceKind::of::<CopyRing>("copy-ring", about).makes(|ring: CopyRing, rules| {
+    Factory::new("copy-ring", about, |ring: CopyRing, rules| {
         check_closed_form(rules)?;
-        let (size, theory) = (ring.size, Some(Arc::new(ring.clone()) as _));
-        Ok(PolicySpec::Ring(RingSpec { theory, ..RingSpec::new(move || ring.clone(), size) }))
+        let (size, ring_size) = (ring.size, ring.size.unwrap_or(usize::MAX));
+        // Alone on a task, a member is `bne`.
+        let theory = AnalyticPolicy::new(Conduct::Copying { ring_size }, |situation| {
+            situation.honest_strategy()
+        });
+        let maker = Maker::<dyn Ring>::new(move || Box::new(ring.clone()));
+        Ok(PolicySpec::Ring(RingSpec {
+            theory: Some(Arc::new(theory)),
+            ..RingSpec::new(maker, size)
+        }))
     })
 }
 
@@ -45,21 +54,6 @@ impl Ring for CopyRing {
     }
 
     fn remembers(&self) -> bool {
-        false
-    }
-}
-
-/// Alone on a task, a member is `bne`.
-impl AnalyticPolicy for CopyRing {
-    fn strategy(&self, situation: &Situation) -> Strategy {
-        Strategy::truthful(situation.equilibrium_threshold())
-    }
-
-    fn conduct(&self) -> Conduct {
-        Conduct::Copying { ring_size: self.size.unwrap_or(usize::MAX) }
-    }
-
-    fn plays_in_bulk(&self) -> bool {
         false
     }
 }

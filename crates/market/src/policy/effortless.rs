@@ -4,36 +4,15 @@ use toml::Value;
 
 use super::{PolicyFactory, PolicySpec, analytic, find_label};
 use crate::game::{Category, Cues, Reporting, Strategy};
-use crate::key::{ChoiceKind, FieldType, keys};
-use crate::theory::{AnalyticPolicy, Conduct, Situation};
+use crate::key::{Factory, FieldType, NoKeys, keys};
+use crate::theory::AnalyticPolicy;
 
-impl AnalyticPolicy for Strategy {
-    fn conduct(&self) -> Conduct {
-        let uses_signal = self.plays.iter().any(|play| play.reporting.uses_signal());
-        if uses_signal { Conduct::Other } else { Conduct::IgnoresSignal }
-    }
-
-    fn strategy(&self, _: &Situation) -> Strategy {
-        self.clone()
-    }
-
-    fn plays_in_bulk(&self) -> bool {
-        self.plays.len() == 1 && self.plays[0].reporting != Reporting::Random
-    }
-
-    fn shared_signal(&self) -> Option<f64> {
-        self.cues.shared_signal
-    }
-}
-
-keys! {
-    struct NoKeys {}
+fn effortless(reporting: Reporting) -> AnalyticPolicy {
+    AnalyticPolicy::always(Strategy::effortless(reporting))
 }
 
 pub(super) fn shirk() -> PolicyFactory {
-    analytic("shirk", "Never high effort", |_: NoKeys, _| {
-        Ok(Strategy::effortless(Reporting::Truthful))
-    })
+    analytic("shirk", "Never high effort", |_: NoKeys, _| Ok(effortless(Reporting::Truthful)))
 }
 
 keys! {
@@ -47,20 +26,21 @@ pub(super) fn constant() -> PolicyFactory {
     analytic("constant", "No effort; always the same label", |Constant { label }, rules| {
         let second = (label.as_integer() == Some(1)).then(|| Category::new(1));
         let label = find_label(&label, rules).or_else(|cure| second.ok_or(cure))?;
-        Ok(Strategy::effortless(Reporting::Constant(label)))
+        Ok(effortless(Reporting::Constant(label)))
     })
 }
 
 pub(super) fn random() -> PolicyFactory {
     analytic("random", "No effort; any label alike", |_: NoKeys, _| {
-        Ok(Strategy::effortless(Reporting::Random))
+        Ok(effortless(Reporting::Random))
     })
 }
 
 pub(super) fn id_parity() -> PolicyFactory {
     let about = "No effort; the task id that it is shown, modulo the number of labels";
     analytic("id-parity", about, |_: NoKeys, rules| {
-        Ok(Strategy::copying(Cues { shared_signal: None, task_id: true }, rules.labels()))
+        let cues = Cues { shared_signal: None, task_id: true };
+        Ok(AnalyticPolicy::always(Strategy::copying(cues, rules.labels())))
     })
 }
 
@@ -74,10 +54,8 @@ keys! {
 pub(super) fn shared_signal() -> PolicyFactory {
     let about = "No effort; a free signal that is the same for all who use it";
     analytic("shared-signal", about, |SharedSignal { accuracy }, rules| {
-        Ok(Strategy::copying(
-            Cues { shared_signal: Some(accuracy), task_id: false },
-            rules.labels(),
-        ))
+        let cues = Cues { shared_signal: Some(accuracy), task_id: false };
+        Ok(AnalyticPolicy::always(Strategy::copying(cues, rules.labels())))
     })
 }
 
@@ -89,6 +67,9 @@ keys! {
 }
 
 pub(super) fn stay_out() -> PolicyFactory {
-    ChoiceKind::of::<StayOut>("stay-out", "Takes no tasks, and earns `pay` instead; for evolve")
-        .makes(|StayOut { pay }, _| Ok(PolicySpec::StayOut { pay }))
+    Factory::new(
+        "stay-out",
+        "Takes no tasks, and earns `pay` instead; for evolve",
+        |StayOut { pay }, _| Ok(PolicySpec::StayOut { pay }),
+    )
 }

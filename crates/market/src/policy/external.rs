@@ -1,7 +1,7 @@
 //! The keys of a cohort that a user's program plays.
 
 use super::{PolicyFactory, PolicySpec};
-use crate::key::{ChoiceKind, FieldType, keys};
+use crate::key::{Factory, FieldType, keys};
 
 keys! {
     pub struct External {
@@ -14,5 +14,5 @@ keys! {
 
 pub(super) fn factory() -> PolicyFactory {
     let about = "A program decides, over JSON Lines; needs --allow-external";
-    ChoiceKind::of::<External>("external", about).makes(|keys, _| Ok(PolicySpec::External(keys)))
+    Factory::new("external", about, |keys, _| Ok(PolicySpec::External(keys)))
 }

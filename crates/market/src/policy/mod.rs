@@ -18,7 +18,6 @@ mod responsive;
 mod ring;
 mod threshold;
 
-use std::fmt;
 use std::iter::zip;
 use std::sync::Arc;
 
@@ -33,7 +32,8 @@ pub use responsive::best_responder;
 pub use ring::{Holding, Ring, RingRound, RingSpec};
 
 use crate::game::{Category, Coins, Effort, Offer, Rules, Task};
-use crate::key::{ChoiceKind, Factory, Keys};
+use crate::key::{Factory, Keys};
+use crate::maker::Maker;
 use crate::theory::{AnalyticPolicy, Conduct};
 
 /// Makes a policy from its keys, or refuses it under these rules.
@@ -147,14 +147,10 @@ pub trait Policy: Send + 'static {
 }
 
 /// A policy of any sort, ready to be given to workers.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub enum PolicySpec {
-    Analytic(Arc<dyn AnalyticPolicy>),
-    Live {
-        make: Arc<dyn Fn() -> Box<dyn Policy> + Send + Sync>,
-        /// Its name, if a user registered it.
-        own_name: Option<String>,
-    },
+    Analytic(Arc<AnalyticPolicy>),
+    Live(Maker<dyn Policy>),
     Ring(RingSpec),
     External(External),
     /// No actor plays it: its workers leave the crowd before a campaign.
@@ -164,24 +160,25 @@ pub enum PolicySpec {
 }
 
 impl PolicySpec {
-    pub fn live(policy: impl Policy + Clone + Sync, own_name: Option<&str>) -> Self {
-        Self::Live {
-            make: Arc::new(move || Box::new(policy.clone())),
-            own_name: own_name.map(str::to_owned),
+    /// Its name, if a user registered it.
+    pub(crate) fn registered_name(&self) -> Option<&String> {
+        match self {
+            Self::Live(maker) => maker.own_name.as_ref(),
+            Self::Ring(ring) => ring.maker.own_name.as_ref(),
+            Self::Analytic(_) | Self::External(_) | Self::StayOut { .. } => None,
         }
     }
 
     /// What to call it, if a user wrote it.
     pub fn own_code(&self) -> Option<String> {
         match self {
-            Self::Analytic(_) | Self::StayOut { .. } => None,
-            Self::Live { own_name, .. } | Self::Ring(RingSpec { own_name, .. }) => own_name.clone(),
             Self::External(external) => Some(external.command.join(" ")),
+            _ => self.registered_name().cloned(),
         }
     }
 
     pub fn conduct(&self) -> Conduct {
-        self.analytic().map_or(Conduct::Other, |policy| policy.conduct())
+        self.analytic().map_or(Conduct::Other, |policy| policy.conduct)
     }
 
     /// About how many labels of a solved policy take as long as one that is asked for.
@@ -193,48 +190,38 @@ impl PolicySpec {
     pub fn slowdown(&self) -> f64 {
         match self {
             Self::Analytic(_) | Self::StayOut { .. } => 1.0,
-            Self::Live { .. } => Self::LIVE_SLOWDOWN,
+            Self::Live(_) => Self::LIVE_SLOWDOWN,
             Self::Ring(_) => Self::RING_SLOWDOWN,
             Self::External(_) => Self::EXTERNAL_SLOWDOWN,
         }
     }
 
-    pub fn analytic(&self) -> Option<Arc<dyn AnalyticPolicy>> {
+    pub fn analytic(&self) -> Option<Arc<AnalyticPolicy>> {
         match self {
             Self::Analytic(policy) => Some(policy.clone()),
             Self::Ring(ring) => ring.theory.clone(),
-            Self::Live { .. } | Self::External(_) | Self::StayOut { .. } => None,
+            Self::Live(_) | Self::External(_) | Self::StayOut { .. } => None,
         }
     }
 }
 
-impl fmt::Debug for PolicySpec {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Analytic(policy) => policy.fmt(formatter),
-            Self::Live { .. } => formatter.write_str("Live"),
-            Self::Ring(_) => formatter.write_str("Ring"),
-            Self::External(external) => external.fmt(formatter),
-            Self::StayOut { .. } => formatter.write_str("StayOut"),
-        }
-    }
-}
-
-fn analytic<K: Keys + 'static, P: AnalyticPolicy + 'static>(
+fn analytic<K: Keys + 'static>(
     name: &str,
     about: &'static str,
-    make: fn(K, &Rules) -> Result<P, String>,
+    make: impl Fn(K, &Rules) -> Result<AnalyticPolicy, String> + Send + Sync + 'static,
 ) -> PolicyFactory {
-    ChoiceKind::of::<K>(name, about)
-        .makes(move |keys, rules| Ok(PolicySpec::Analytic(Arc::new(make(keys, rules)?))))
+    Factory::new(name, about, move |keys, rules| {
+        Ok(PolicySpec::Analytic(Arc::new(make(keys, rules)?)))
+    })
 }
 
 /// For a policy that works out its threshold from the rule's closed form.
-fn needing_theory<P: Keys + AnalyticPolicy + 'static>(
+fn needing_theory<K: Keys + 'static>(
     name: &str,
     about: &'static str,
+    make: fn(K) -> AnalyticPolicy,
 ) -> PolicyFactory {
-    analytic(name, about, |policy: P, rules| check_closed_form(rules).map(|()| policy))
+    analytic(name, about, move |keys, rules| check_closed_form(rules).map(|()| make(keys)))
 }
 
 fn check_closed_form(rules: &Rules) -> Result<(), String> {

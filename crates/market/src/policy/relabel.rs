@@ -5,7 +5,7 @@ use toml::Value;
 use super::{PolicyFactory, analytic, check_closed_form, find_label};
 use crate::game::{Category, EffortRule, Reporting, Rules, Strategy};
 use crate::key::{FieldType, keys};
-use crate::theory::{AnalyticPolicy, Situation};
+use crate::theory::{AnalyticPolicy, Conduct};
 
 keys! {
     struct RelabelKeys {
@@ -18,24 +18,19 @@ keys! {
     }
 }
 
-#[derive(Debug)]
-struct Relabel {
-    threshold: Option<f64>,
-    reporting: Reporting,
-}
-
 pub(super) fn factory() -> PolicyFactory {
-    analytic(
-        "relabel",
-        "A report of one's choice for each effort and signal",
-        |keys: RelabelKeys, rules| {
-            if keys.threshold.is_none() {
-                check_closed_form(rules).map_err(|cure| cure + ", or give `threshold`")?;
-            }
-            let reports = [reports("low", keys.low, rules)?, reports("high", keys.high, rules)?];
-            Ok(Relabel { threshold: keys.threshold, reporting: Reporting::relabelled(reports) })
-        },
-    )
+    let about = "A report of one's choice for each effort and signal";
+    analytic("relabel", about, |RelabelKeys { high, low, threshold }, rules| {
+        if threshold.is_none() {
+            check_closed_form(rules).map_err(|cure| cure + ", or give `threshold`")?;
+        }
+        let reporting =
+            Reporting::relabelled([reports("low", low, rules)?, reports("high", high, rules)?]);
+        Ok(AnalyticPolicy::new(Conduct::Other, move |situation| {
+            let threshold = threshold.unwrap_or_else(|| situation.equilibrium_threshold());
+            Strategy::new(EffortRule::Threshold(threshold), reporting.clone())
+        }))
+    })
 }
 
 fn reports(key: &str, labels: Option<Vec<Value>>, rules: &Rules) -> Result<Vec<Category>, String> {
@@ -48,16 +43,5 @@ fn reports(key: &str, labels: Option<Vec<Value>>, rules: &Rules) -> Result<Vec<C
             "`{key}` must list a report for each of {}",
             rules.tasks.labels.names().join(", ")
         )),
-    }
-}
-
-impl AnalyticPolicy for Relabel {
-    fn plays_in_bulk(&self) -> bool {
-        !matches!(self.reporting, Reporting::Relabelled(_))
-    }
-
-    fn strategy(&self, situation: &Situation) -> Strategy {
-        let threshold = self.threshold.unwrap_or_else(|| situation.equilibrium_threshold());
-        Strategy::new(EffortRule::Threshold(threshold), self.reporting.clone())
     }
 }

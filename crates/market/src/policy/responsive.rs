@@ -4,36 +4,24 @@ use std::sync::Arc;
 
 use super::{PolicyFactory, PolicySpec, needing_theory};
 use crate::game::{EffortRule, Reporting, Strategy};
-use crate::key::{FieldType, keys};
-use crate::theory::{AnalyticPolicy, Conduct, Situation};
+use crate::key::{FieldType, NoKeys, keys};
+use crate::theory::{AnalyticPolicy, Conduct};
 
-keys! {
-    struct BestResponse {}
+fn best_reply() -> AnalyticPolicy {
+    let policy =
+        AnalyticPolicy::new(Conduct::BestResponse, |situation| situation.best_reply().strategy);
+    AnalyticPolicy { watches_the_crowd: true, ..policy }
 }
 
 pub(super) fn best_response() -> PolicyFactory {
     let about =
         "The best threshold, and the best report for each signal, against the crowd as it is";
-    needing_theory::<BestResponse>("best-response", about)
+    needing_theory("best-response", about, |NoKeys {}| best_reply())
 }
 
 /// The built-in policy, whatever a scenario means by its name. The rule must have a closed form.
 pub fn best_responder() -> PolicySpec {
-    PolicySpec::Analytic(Arc::new(BestResponse {}))
-}
-
-impl AnalyticPolicy for BestResponse {
-    fn conduct(&self) -> Conduct {
-        Conduct::BestResponse
-    }
-
-    fn strategy(&self, situation: &Situation) -> Strategy {
-        situation.best_reply().strategy
-    }
-
-    fn watches_the_crowd(&self) -> bool {
-        true
-    }
+    PolicySpec::Analytic(Arc::new(best_reply()))
 }
 
 keys! {
@@ -44,22 +32,12 @@ keys! {
 }
 
 pub(super) fn quantal() -> PolicyFactory {
-    needing_theory::<Quantal>(
-        "quantal",
-        "High effort with logistic probability in the gain less the cost",
-    )
-}
-
-impl AnalyticPolicy for Quantal {
-    fn strategy(&self, situation: &Situation) -> Strategy {
-        let gain = situation.stake() * situation.incentives().truthful_gain();
-        Strategy::new(
-            EffortRule::Logistic { gain, rationality: self.rationality },
-            Reporting::Truthful,
-        )
-    }
-
-    fn watches_the_crowd(&self) -> bool {
-        true
-    }
+    let about = "High effort with logistic probability in the gain less the cost";
+    needing_theory("quantal", about, |Quantal { rationality }| {
+        let policy = AnalyticPolicy::new(Conduct::Other, move |situation| {
+            let gain = situation.stake() * situation.incentives().truthful_gain();
+            Strategy::new(EffortRule::Logistic { gain, rationality }, Reporting::Truthful)
+        });
+        AnalyticPolicy { watches_the_crowd: true, ..policy }
+    })
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Briefing;
 use crate::game::{Category, Coins, Effort, Offer, Task};
+use crate::maker::Maker;
 use crate::theory::AnalyticPolicy;
 
 /// How the members of one ring decide. It lives in the ring's own actor, and each member stays an
@@ -18,21 +19,21 @@ use crate::theory::AnalyticPolicy;
 /// A ring knows only what its members know. It can read what they saw:
 ///
 /// ```
-/// fn peek(holding: &peerprice::Holding) { let _ = holding.signal; }
+/// fn peek(holding: &peerprice_market::Holding) { let _ = holding.signal; }
 /// ```
 ///
 /// It cannot read a truth, a peer, or the reports of a whole task, which would show an outsider's:
 ///
 /// ```compile_fail,E0609
-/// fn peek(holding: &peerprice::Holding) { let _ = holding.truth; }
+/// fn peek(holding: &peerprice_market::Holding) { let _ = holding.truth; }
 /// ```
 ///
 /// ```compile_fail,E0609
-/// fn peek(holding: &peerprice::Holding) { let _ = holding.peer; }
+/// fn peek(holding: &peerprice_market::Holding) { let _ = holding.peer; }
 /// ```
 ///
 /// ```compile_fail,E0599
-/// fn peek(round: &peerprice::RingRound) { let _ = round.answers(); }
+/// fn peek(round: &peerprice_market::RingRound) { let _ = round.answers(); }
 /// ```
 #[expect(unused_variables, reason = "the default methods name their parameters for the reader")]
 pub trait Ring: Send + 'static {
@@ -108,30 +109,26 @@ pub struct Holding {
 }
 
 /// A ring policy, ready to be given to workers.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct RingSpec {
-    pub make: Arc<dyn Fn() -> Box<dyn Ring> + Send + Sync>,
+    pub(crate) maker: Maker<dyn Ring>,
     /// The most members of one ring; none for one ring of them all.
     pub size: Option<usize>,
     pub remembers: bool,
     pub shared_signal: Option<f64>,
     /// What stands for it in the closed forms.
-    pub theory: Option<Arc<dyn AnalyticPolicy>>,
-    /// Its name, if a user registered it.
-    pub own_name: Option<String>,
+    pub theory: Option<Arc<AnalyticPolicy>>,
 }
 
 impl RingSpec {
-    pub fn new<R: Ring>(make: impl Fn() -> R + Send + Sync + 'static, size: Option<usize>) -> Self {
-        let sample = make();
-        let (remembers, shared_signal) = (sample.remembers(), sample.shared_signal());
+    pub(crate) fn new(maker: Maker<dyn Ring>, size: Option<usize>) -> Self {
+        let sample = maker.make();
         Self {
-            make: Arc::new(move || Box::new(make())),
+            maker,
             size,
-            remembers,
-            shared_signal,
+            remembers: sample.remembers(),
+            shared_signal: sample.shared_signal(),
             theory: None,
-            own_name: None,
         }
     }
 }

@@ -1,26 +1,15 @@
 //! Policies built on the equilibrium threshold `c*(B)`.
 
-use super::{PolicyFactory, analytic, needing_theory, two_labels_only};
+use super::{PolicyFactory, analytic, check_closed_form, needing_theory, two_labels_only};
 use crate::game::{EffortRule, Phase, Reporting, Strategy};
-use crate::key::{FieldType, keys};
-use crate::theory::{AnalyticPolicy, Conduct, Situation};
-
-keys! {
-    struct Bne {}
-}
+use crate::key::{FieldType, NoKeys, keys};
+use crate::theory::{AnalyticPolicy, Conduct};
 
 pub(super) fn bne() -> PolicyFactory {
-    needing_theory::<Bne>("bne", "The threshold c*(B), as if the whole crowd were like itself")
-}
-
-impl AnalyticPolicy for Bne {
-    fn conduct(&self) -> Conduct {
-        Conduct::Honest
-    }
-
-    fn strategy(&self, situation: &Situation) -> Strategy {
-        Strategy::truthful(situation.equilibrium_threshold())
-    }
+    let about = "The threshold c*(B), as if the whole crowd were like itself";
+    needing_theory("bne", about, |NoKeys {}| {
+        AnalyticPolicy::new(Conduct::Honest, |situation| situation.honest_strategy())
+    })
 }
 
 keys! {
@@ -31,20 +20,12 @@ keys! {
 }
 
 pub(super) fn collude_learn() -> PolicyFactory {
-    needing_theory::<ColludeLearn>(
-        "collude-learn",
-        "The threshold c*(B - shift), and 0 below the shift",
-    )
-}
-
-impl AnalyticPolicy for ColludeLearn {
-    fn conduct(&self) -> Conduct {
-        Conduct::HoldsBackEffort
-    }
-
-    fn strategy(&self, situation: &Situation) -> Strategy {
-        Strategy::truthful(situation.threshold_below(self.shift))
-    }
+    let about = "The threshold c*(B - shift), and 0 below the shift";
+    needing_theory("collude-learn", about, |ColludeLearn { shift }| {
+        AnalyticPolicy::new(Conduct::HoldsBackEffort, move |situation| {
+            Strategy::truthful(situation.threshold_below(shift))
+        })
+    })
 }
 
 keys! {
@@ -55,54 +36,30 @@ keys! {
 }
 
 pub(super) fn scaled_effort() -> PolicyFactory {
-    needing_theory::<ScaledEffort>("scaled-effort", "The threshold factor * c*(B)")
-}
-
-impl AnalyticPolicy for ScaledEffort {
-    fn strategy(&self, situation: &Situation) -> Strategy {
-        Strategy::truthful(self.factor * situation.equilibrium_threshold())
-    }
-}
-
-keys! {
-    struct AlwaysEffort {}
+    needing_theory("scaled-effort", "The threshold factor * c*(B)", |ScaledEffort { factor }| {
+        AnalyticPolicy::new(Conduct::Other, move |situation| {
+            Strategy::truthful(factor * situation.equilibrium_threshold())
+        })
+    })
 }
 
 pub(super) fn always_effort() -> PolicyFactory {
-    analytic("always-effort", "High effort on every task", |policy: AlwaysEffort, _| Ok(policy))
-}
-
-impl AnalyticPolicy for AlwaysEffort {
-    fn conduct(&self) -> Conduct {
-        Conduct::FullEffort
-    }
-
-    fn strategy(&self, situation: &Situation) -> Strategy {
-        Strategy::truthful(situation.ability().cost.max())
-    }
-}
-
-keys! {
-    struct Flip {}
+    analytic("always-effort", "High effort on every task", |NoKeys {}, _| {
+        Ok(AnalyticPolicy::new(Conduct::FullEffort, |situation| {
+            Strategy::truthful(situation.ability().cost.max())
+        }))
+    })
 }
 
 pub(super) fn flip() -> PolicyFactory {
-    analytic(
-        "flip",
-        "The threshold c*(B); reports the opposite of its signal",
-        |policy: Flip, rules| {
-            two_labels_only(rules).and(super::check_closed_form(rules)).map(|()| policy)
-        },
-    )
-}
-
-impl AnalyticPolicy for Flip {
-    fn strategy(&self, situation: &Situation) -> Strategy {
-        Strategy::new(
-            EffortRule::Threshold(situation.equilibrium_threshold()),
-            Reporting::flipped(),
-        )
-    }
+    let about = "The threshold c*(B); reports the opposite of its signal";
+    analytic("flip", about, |NoKeys {}, rules| {
+        two_labels_only(rules).and(check_closed_form(rules))?;
+        Ok(AnalyticPolicy::new(Conduct::Other, |situation| {
+            let effort = EffortRule::Threshold(situation.equilibrium_threshold());
+            Strategy::new(effort, Reporting::flipped())
+        }))
+    })
 }
 
 keys! {
@@ -114,23 +71,13 @@ keys! {
 
 pub(super) fn manipulator() -> PolicyFactory {
     let about = "No effort and a random label in exploration rounds with a low bonus; else bne";
-    needing_theory::<Manipulator>("manipulator", about)
-}
-
-impl AnalyticPolicy for Manipulator {
-    fn conduct(&self) -> Conduct {
-        Conduct::Manipulative
-    }
-
-    fn plays_in_bulk(&self) -> bool {
-        false
-    }
-
-    fn strategy(&self, situation: &Situation) -> Strategy {
-        if situation.terms.phase == Phase::Explore && situation.terms.bonus < self.below {
-            Strategy::effortless(Reporting::Random)
-        } else {
-            Bne {}.strategy(situation)
-        }
-    }
+    needing_theory("manipulator", about, |Manipulator { below }| {
+        AnalyticPolicy::new(Conduct::Manipulative, move |situation| {
+            if situation.terms.phase == Phase::Explore && situation.terms.bonus < below {
+                Strategy::effortless(Reporting::Random)
+            } else {
+                situation.honest_strategy()
+            }
+        })
+    })
 }

@@ -9,7 +9,8 @@ mod peer_truth_serum;
 mod square_root_agreement;
 
 use crate::game::{AgreementRule, PaymentRule, RuleSpec};
-use crate::key::{ChoiceKind, Factory, Keys};
+use crate::key::{Factory, Keys};
+use crate::maker::Maker;
 
 pub(crate) fn built_in() -> Vec<Factory<RuleSpec>> {
     vec![
@@ -28,9 +29,8 @@ fn declare<R: PaymentRule + Keys + Clone>(
     about: &'static str,
     agreement: Option<AgreementRule>,
 ) -> Factory<RuleSpec> {
-    ChoiceKind::of::<R>(name, about).makes(move |rule: R, _| {
-        let mut spec = RuleSpec::new(name, move || rule.clone());
-        spec.agreement = agreement;
-        Ok(spec)
+    Factory::new(name, about, move |rule: R, _| {
+        let maker = Maker::<dyn PaymentRule>::new(move || Box::new(rule.clone()));
+        Ok(RuleSpec::new(name, maker, agreement))
     })
 }

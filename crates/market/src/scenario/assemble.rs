@@ -1,16 +1,19 @@
 //! Builds the world that a scenario's keys describe, stage by stage.
 
+use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use toml::{Table, Value};
 
 use super::changes::{StageKeys, overridden_from_outside, settings, stages};
+use super::context::ReadingContext;
 use super::diagnostic::{Diagnostic, KeyPath};
 use super::keys::{RequesterKeys, ScenarioKeys};
 use super::roles::{CohortReader, Profile};
-use super::{Cohort, Draft, Scenario};
-use crate::actor::{OfferCache, RolePolicy, World};
-use crate::defence::GroupSize;
+use super::setting::Override;
+use super::stage::OfferCache;
+use super::{Cohort, RolePolicy, Scenario, Stage, World};
+use crate::defence::{Defences, GroupSize};
 use crate::game::{Kernel, RoundFormat, Rules, Turnover};
 use crate::learner::Campaign;
 use crate::policy::PolicySpec;
@@ -25,13 +28,16 @@ const MANY_MODEL_LABELS: usize = 32;
 /// Each role of each stage is kept in memory, and solved by itself.
 const MAX_ROLES_IN_ALL_STAGES: usize = 2_000_000;
 
-/// `draft` gives the registry and the folders, and `written` the keys. Beside the scenario, it
+/// `written` has the keys, with the overrides from `outside` already made. Beside the scenario, it
 /// returns the faults of any settings that reach no worker.
 pub(super) fn scenario(
     written: &Table,
-    draft: &Draft,
+    outside: &[Override],
+    context: &ReadingContext,
+    default_name: String,
+    inputs: Vec<PathBuf>,
 ) -> Result<(Scenario, Vec<Diagnostic>), Diagnostic> {
-    let mut table = draft.checked(written)?;
+    let mut table = context.checked(written)?;
     table.remove("sweep");
     let keys = read(&table)?;
     keys.check_names()?;
@@ -40,15 +46,15 @@ pub(super) fn scenario(
         keep_partial_costs(&mut table, written);
     }
     let settings = settings(&table, changes)?;
-    let mut overridden = overridden_from_outside(written, &settings, draft);
-    let stages = stages(table.clone(), &settings, keys.rounds, draft, &mut overridden)?;
-    let (world, cohorts) = world(&stages, draft)?;
+    let mut overridden = overridden_from_outside(written, &settings, outside);
+    let stages = stages(table.clone(), &settings, keys.rounds, context, &mut overridden)?;
+    let (world, cohorts) = world(&stages, context)?;
     // It is no part of the experiment, so it stays out of the hash.
     table.remove("name");
     let scenario = Scenario {
-        name: keys.name.clone().unwrap_or_else(|| draft.name()),
-        inputs: draft.inputs(),
-        registry: draft.registry.clone(),
+        name: keys.name.clone().unwrap_or(default_name),
+        inputs,
+        registry: context.registry.clone(),
         replications: keys.replications,
         unfinished_changes: changes.iter().filter(|change| change.ends_after(keys.rounds)).count(),
         first_stage: Arc::new(stages[0].table.clone()),
@@ -91,13 +97,16 @@ fn for_each<T>(
         .collect()
 }
 
-/// The world with its later stages, and the cohorts as they are in the first round.
-fn world(stages: &[StageKeys], draft: &Draft) -> Result<(World, Vec<Cohort>), Diagnostic> {
+/// The world, and the cohorts as they are in the first round.
+fn world(
+    stages: &[StageKeys],
+    context: &ReadingContext,
+) -> Result<(World, Vec<Cohort>), Diagnostic> {
     let keys = for_each(stages, |stage| read(&stages[stage].table))?;
     let counts = for_each(stages, |stage| Ok((stages[stage].first_round, keys[stage].counts()?)))?;
     let mut turnover = Turnover::new(counts);
     let mut rules = for_each(stages, |stage| {
-        keys[stage].rules(turnover.stages[stage].group_sizes, &draft.registry)
+        keys[stage].rules(turnover.stages[stage].group_sizes, &context.registry)
     })?;
     let mut tasks_per_worker = 0;
     for (rules, stage) in rules.iter_mut().zip(&mut turnover.stages) {
@@ -105,8 +114,11 @@ fn world(stages: &[StageKeys], draft: &Draft) -> Result<(World, Vec<Cohort>), Di
         (rules.tasks_per_worker, stage.tasks_per_worker) = (tasks_per_worker, tasks_per_worker);
     }
     let turnover = Arc::new(turnover);
-    let learner_spec =
-        draft.registry.learner(&keys[0].requester.learner, &KeyPath::of("requester.learner"))?;
+    let learner_spec = context.registry.learners.make(
+        &keys[0].requester.learner,
+        &(),
+        &KeyPath::of("requester.learner"),
+    )?;
     let learner = learner_spec.declaration;
     for_each(stages, |stage| {
         keys[stage].check_learner(
@@ -121,7 +133,7 @@ fn world(stages: &[StageKeys], draft: &Draft) -> Result<(World, Vec<Cohort>), Di
             &keys[stage],
             (&turnover, stage),
             &rules[stage],
-            draft,
+            context,
         )?;
         crowd.check_size(stages.len()).map(|()| crowd)
     })?;
@@ -147,31 +159,38 @@ fn world(stages: &[StageKeys], draft: &Draft) -> Result<(World, Vec<Cohort>), Di
         estimator,
     );
     let members = turnover.founders().div_ceil(2) + turnover.everyone() - turnover.founders();
-    let defences = draft
-        .registry
-        .defences(&keys[0].requester, GroupSize { members, labels: rules[0].labels() })?;
+    let size = GroupSize { members, labels: rules[0].labels() };
+    let (registry, RequesterKeys { vote, screening, .. }) = (&context.registry, &keys[0].requester);
+    let vote =
+        vote.as_ref().map(|vote| registry.votes.make(vote, &size, &KeyPath::of("requester.vote")));
+    let screen = screening
+        .as_ref()
+        .map(|screen| registry.screens.make(screen, &size, &KeyPath::of("requester.screening")));
+    let defences = Defences { vote: vote.transpose()?.flatten(), screen: screen.transpose()? };
     let pays_literally = learner.exploration == Some(RoundFormat::Pair { scaled_pay: false });
 
     let cohorts = std::mem::take(&mut crowds[0].cohorts);
-    let mut worlds = rules.into_iter().zip(crowds).map(|(rules, crowd)| World {
-        seed: keys[0].seed,
+    let cohort_roles = std::mem::take(&mut crowds[0].cohort_roles);
+    let stages = rules.into_iter().zip(crowds).map(|(rules, crowd)| Stage {
         explores_as_it_exploits: !pays_literally && !crowd.manipulates(),
         market: Market::new(rules, crowd.roles),
         parts: crowd.parts,
-        cohort_roles: crowd.cohort_roles,
-        turnover: turnover.clone(),
-        later_stages: Vec::new(),
-        campaign: campaign.clone(),
-        learner_spec: learner_spec.clone(),
-        defences: defences.clone(),
-        bonuses: learner.bonuses.count(&campaign),
         offers: OfferCache::default(),
         optimum: None,
-        folder: draft.program_folder.clone(),
-        host: draft.registry.host.clone(),
     });
-    let first = worlds.next().expect("there is always a first stage");
-    Ok((World { later_stages: worlds.collect(), ..first }, cohorts))
+    let world = World {
+        seed: keys[0].seed,
+        stages: stages.collect(),
+        cohort_roles,
+        turnover,
+        bonuses: learner.bonuses.count(&campaign),
+        campaign,
+        learner_spec,
+        defences,
+        folder: context.program_folder.clone(),
+        host: registry.host.clone(),
+    };
+    Ok((world, cohorts))
 }
 
 /// One stage's cohorts, and the roles that they fall into.
@@ -189,11 +208,11 @@ impl Crowd {
         keys: &ScenarioKeys,
         (turnover, stage): (&Turnover, usize),
         rules: &Rules,
-        draft: &Draft,
+        context: &ReadingContext,
     ) -> Result<Self, Diagnostic> {
         let mut crowd = Self::default();
         for (index, cohort) in keys.workers.iter().enumerate() {
-            let reader = CohortReader::new(table, index, cohort, rules, draft);
+            let reader = CohortReader::new(table, index, cohort, rules, context);
             let count = turnover.stages[stage].counts[index];
             let own_values = cohort.own_values(&reader.written, turnover, index, &reader.path)?;
             let (name, first_role) = (Arc::<str>::from(cohort.name.as_str()), crowd.roles.len());

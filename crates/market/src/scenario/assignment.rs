@@ -7,9 +7,7 @@ use super::Registry;
 use super::diagnostic::{Diagnostic, KeyPath};
 use super::keys::{MAX_TASKS_PER_WORKER, PaymentKeys, ScenarioKeys, TaskKeys};
 use super::probabilities::task_model;
-use super::registry::make;
 use crate::game::{Kernel, PenaltySets, RuleSpec, Rules, Scheme};
-use crate::scheme;
 
 /// The work of an exact vote among many labels grows with the cube of this.
 const MAX_VOTERS_AMONG_MANY_LABELS: usize = 101;
@@ -26,7 +24,7 @@ impl ScenarioKeys {
         let (workers, seats) =
             (group_sizes[0] + group_sizes[1], group_sizes[0].min(group_sizes[1]));
         let tasks = task_model(&self.tasks)?;
-        let payment = registry.rule(&self.payment.rule, &KeyPath::of("payment.rule"))?;
+        let payment = registry.rules.make(&self.payment.rule, &(), &KeyPath::of("payment.rule"))?;
         let refuse =
             |key: &str, cause: String, cure: String| Err(KeyPath::of(key).fault(cause, cure));
         let (k, rule) = (labels_per_task, &payment.name);
@@ -76,8 +74,7 @@ impl ScenarioKeys {
             );
         }
         let scheme = match &self.payment.scheme {
-            Some(choice) => make(
-                &scheme::built_in(),
+            Some(choice) => registry.schemes.make(
                 choice,
                 &payment.lowest_score(spot_check),
                 &KeyPath::of("payment.scheme"),

@@ -36,13 +36,13 @@ impl Scenario {
         let unbounded = || {
             format!("some worker's score under `{}` has no finite limit in this crowd", rule.name)
         };
-        self.solved_world().optimum.is_none().then(unbounded)
+        self.solved_world().optimum().is_none().then(unbounded)
     }
 
     /// A sentence for each, at this bonus or else at the optimum.
     #[doc(hidden)]
     pub fn assumptions(&self, bonus: Option<f64>) -> Vec<String> {
-        let (market, rule) = (&self.world.market, &self.world.rules().payment);
+        let (market, rule) = (self.world.market(), &self.world.rules().payment);
         let mut assumptions = Vec::from_iter(self.signal_of_an_empty_cohort());
         if self.unfinished_changes > 0 {
             assumptions.push(format!(
@@ -52,7 +52,7 @@ impl Scenario {
             ));
         }
         let Some(bonus) = bonus
-            .or_else(|| Some(self.solved_world().optimum?.bonus))
+            .or_else(|| Some(self.solved_world().optimum()?.bonus))
             .filter(|_| market.has_closed_form())
         else {
             return assumptions;
@@ -118,7 +118,7 @@ impl Scenario {
             rules.scheme.name
         )];
         let mut abilities =
-            world.market.roles().iter().filter(|role| role.count > 0).map(|role| &role.ability);
+            world.market().roles().iter().filter(|role| role.count > 0).map(|role| &role.ability);
         let first = abilities.next();
         if !rivals.is_empty() && abilities.any(|ability| Some(ability) != first) {
             sentences.push("A `bne` worker takes its rivals to be like itself. Here workers differ, so these figures are no equilibrium, and the utility can be too high; `stress` shows who would change.".into());
@@ -136,7 +136,7 @@ impl Scenario {
             sentences.push(format!("The closed forms take `{}` to score each task as its `expected_score` does, with no further noise.", rules.payment.name));
         }
         if world.all_roles().any(|(role, _)| {
-            role.count > 0 && role.policy.as_ref().is_some_and(|policy| policy.watches_the_crowd())
+            role.count > 0 && role.policy.as_ref().is_some_and(|policy| policy.watches_the_crowd)
         }) {
             sentences.push("Workers who respond to the crowd, as `best-response` does, reason as if pay were linear.".into());
         }
@@ -152,10 +152,10 @@ impl Scenario {
             .map(|(index, cohort)| (cohort, self.world.first_role(index)));
         let policies = roles.filter_map(|(cohort, role)| Some((cohort, role.policy.as_ref()?)));
         let (present, empty): (Vec<_>, Vec<_>) = policies.partition(|(cohort, _)| cohort.count > 0);
-        present.iter().find(|(_, policy)| policy.watches_the_crowd())?;
-        let is_played = |signal| present.iter().any(|(_, policy)| policy.shared_signal() == signal);
+        present.iter().find(|(_, policy)| policy.watches_the_crowd)?;
+        let is_played = |signal| present.iter().any(|(_, policy)| policy.shared_signal == signal);
         let (cohort, _) = empty.iter().find(|(_, policy)| {
-            policy.shared_signal().is_some() && !is_played(policy.shared_signal())
+            policy.shared_signal.is_some() && !is_played(policy.shared_signal)
         })?;
         Some(format!(
             "Cohort \"{}\" is empty, but best responders can still use its shared signal; remove \

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use toml::{Table, Value};
 
+use super::context::ReadingContext;
 use super::diagnostic::{Diagnostic, KeyPath};
 use super::keys::{ChangeKeys, MAX_STAGES};
-use super::setting::apply;
+use super::overrides;
+use super::setting::{Override, apply};
 use super::validate::{as_table, real};
-use super::{Draft, overrides};
 use crate::text::{grouped, shorten};
 
 const DEFAULT_STEPS: u64 = 20;
@@ -50,9 +51,9 @@ pub(super) struct ChangedKey<'a> {
 pub(super) fn overridden_from_outside(
     written: &Table,
     settings: &[ChangedKey],
-    draft: &Draft,
+    outside: &[Override],
 ) -> Vec<Diagnostic> {
-    let fault = |(path, value): (&KeyPath, &Value)| {
+    let fault = |Override { path, value, .. }: &Override| {
         let replaces = |setting: &&ChangedKey| {
             setting.keys.at == 1 && setting.keys.step_count() == 1 && path.is_within(&setting.path)
         };
@@ -68,7 +69,7 @@ pub(super) fn overridden_from_outside(
             None => overrides::find(written, (path, value), |cohort| may_grow(cohort, settings)),
         }
     };
-    draft.settings().filter_map(fault).collect()
+    outside.iter().filter_map(fault).collect()
 }
 
 fn may_grow(cohort: usize, settings: &[ChangedKey]) -> bool {
@@ -82,7 +83,7 @@ pub(super) fn stages(
     mut written: Table,
     settings: &[ChangedKey],
     rounds: u64,
-    draft: &Draft,
+    context: &ReadingContext,
     overridden: &mut Vec<Diagnostic>,
 ) -> Result<Vec<StageKeys>, Diagnostic> {
     written.remove("changes");
@@ -100,7 +101,7 @@ pub(super) fn stages(
     }
 
     let mut stages =
-        vec![StageKeys { first_round: 1, table: draft.checked(&written)?, change: None }];
+        vec![StageKeys { first_round: 1, table: context.checked(&written)?, change: None }];
     let mut origins = vec![None; settings.len()];
     for (first_round, steps) in steps_by_round {
         let before = &stages[stages.len() - 1].table;
@@ -112,7 +113,7 @@ pub(super) fn stages(
                 .map_err(|fault| setting.blame(fault))?;
             stage.change = Some(setting.change);
         }
-        stage.table = draft.checked(&written).map_err(|fault| stage.blame(fault))?;
+        stage.table = context.checked(&written).map_err(|fault| stage.blame(fault))?;
         for setting in steps.iter().filter(|step| step.1 == 1).map(|step| &settings[step.0]) {
             let given = (&setting.path, setting.target);
             let fault = overrides::find(&written, given, |cohort| may_grow(cohort, settings));

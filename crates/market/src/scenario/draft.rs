@@ -1,6 +1,5 @@
 //! A scenario as it is written, with the changes made to it from outside its file.
 
-use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -8,14 +7,13 @@ use std::sync::Arc;
 
 use toml::{Table, Value};
 
-use super::completion::completed;
+use super::context::ReadingContext;
 use super::diagnostic::{Diagnostic, KeyPath, ScenarioText};
 use super::keys::SweepKeys;
 use super::setting::{Override, apply, parse_value, split_setting};
 use super::validate::{Validator, whole};
-use super::worker_table::{self, TableFile};
-use super::{Example, Registry, Scenario, assemble, keys};
-use crate::key::{FieldType, Key, Keys};
+use super::{Example, Registry, Scenario, assemble, worker_table};
+use crate::key::{FieldType, Keys};
 use crate::text::{decode, guessed_encoding, shorten};
 use crate::{Error, Result};
 
@@ -35,16 +33,12 @@ pub struct Draft {
     source: Arc<ScenarioText>,
     table: Table,
     /// What has been changed from outside the file, oldest first.
-    changes: Vec<Override>,
+    overrides: Vec<Override>,
     /// The crowd's size in the file, which `count = "rest"` fills if `crowd.size` is absent.
     written_size: Option<i64>,
-    keys: Arc<[Key]>,
     encoding_note: Option<String>,
-    /// By cohort.
-    table_files: BTreeMap<String, (PathBuf, Arc<TableFile>)>,
-    pub(super) registry: Registry,
+    context: ReadingContext,
     file: Option<PathBuf>,
-    pub(super) program_folder: PathBuf,
 }
 
 /// What a draft comes to, if each of its values suits its own key.
@@ -76,12 +70,9 @@ impl Draft {
         }
         let folder =
             path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-        Self {
-            file: Some(path.to_owned()),
-            program_folder: folder.to_owned(),
-            ..Self::parse(name, &bytes)?
-        }
-        .read_tables()
+        Self { file: Some(path.to_owned()), ..Self::parse(name, &bytes)? }
+            .with_program_folder(folder)
+            .read_tables()
     }
 
     /// Reads the contents of a scenario file.
@@ -138,25 +129,21 @@ impl Draft {
         let written_size = cohorts
             .map(|cohort| whole(cohort.get("count")?))
             .try_fold(0, |sum: i64, count| sum.checked_add(count?));
-        let registry = Registry::default();
         Ok(Self {
             source: Arc::new(source),
             table,
-            changes: Vec::new(),
+            overrides: Vec::new(),
             written_size,
             encoding_note,
-            table_files: BTreeMap::new(),
-            keys: keys::ScenarioKeys::keys(&registry).into(),
-            registry,
+            context: ReadingContext::new(Registry::default(), ".".into()),
             file: None,
-            program_folder: ".".into(),
         })
     }
 
     /// Lets the scenario name the policies and learners of this registry.
     #[must_use]
     pub fn with_registry(self, registry: Registry) -> Self {
-        Self { keys: keys::ScenarioKeys::keys(&registry).into(), registry, ..self }
+        Self { context: self.context.with_registry(registry), ..self }
     }
 
     /// Names the scenario in messages and reports, as a file's name does.
@@ -168,8 +155,9 @@ impl Draft {
 
     /// Runs external programs in this folder, not in the scenario's.
     #[must_use]
-    pub fn with_program_folder(self, folder: impl Into<PathBuf>) -> Self {
-        Self { program_folder: folder.into(), ..self }
+    pub fn with_program_folder(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.context.program_folder = folder.into();
+        self
     }
 
     /// Overrides one key, as `--set KEY=VALUE` does.
@@ -186,13 +174,13 @@ impl Draft {
     #[doc(hidden)]
     pub fn change(mut self, key: &str, value: Value, culprit: String) -> Result<Self> {
         let change = Override::make(&mut self.table, key, value, culprit)?;
-        self.changes.retain(|earlier| earlier.path != change.path);
+        self.overrides.retain(|earlier| earlier.path != change.path);
         let mut inside: Vec<Override> =
-            self.changes.extract_if(.., |earlier| earlier.path.is_within(&change.path)).collect();
+            self.overrides.extract_if(.., |earlier| earlier.path.is_within(&change.path)).collect();
         inside.sort_by_key(|earlier| earlier.path.0.len());
-        self.changes.push(change);
+        self.overrides.push(change);
         for Override { key, value, culprit, .. } in inside {
-            self.changes.push(Override::make(&mut self.table, &key, value, culprit)?);
+            self.overrides.push(Override::make(&mut self.table, &key, value, culprit)?);
         }
         self.read_tables()
     }
@@ -200,14 +188,14 @@ impl Draft {
     /// Forgets which keys were set, so that setting one wipes any inside it.
     #[doc(hidden)]
     pub fn settled(self) -> Self {
-        Self { changes: Vec::new(), ..self }
+        Self { overrides: Vec::new(), ..self }
     }
 
     /// Refuses the scenario unless `key` still has all of `value`, which a sweep's row will claim.
     #[doc(hidden)]
     pub fn check_in_effect(&self, key: &str, value: &Value) -> Result<()> {
         let path = self.path_of(key);
-        let Some(varied) = self.changes.iter().find(|change| Some(&change.path) == path.as_ref())
+        let Some(varied) = self.overrides.iter().find(|change| Some(&change.path) == path.as_ref())
         else {
             return Ok(());
         };
@@ -216,7 +204,7 @@ impl Draft {
                 "`{key}` is varied twice; give it one list of values"
             )));
         }
-        match self.changes.iter().find(|inner| inner.contradicts(varied)) {
+        match self.overrides.iter().find(|inner| inner.contradicts(varied)) {
             Some(inner) => Err(Error::input(format!(
                 "{} contradicts this value of `{key}`; give `{}` in only one of them",
                 inner.culprit, inner.path
@@ -231,7 +219,7 @@ impl Draft {
         let outer: Vec<KeyPath> = keys.filter_map(|key| self.path_of(key)).collect();
         let is_inside =
             |path: &KeyPath| outer.iter().any(|outer| path != outer && path.is_within(outer));
-        let inside = self.changes.iter().filter(|change| is_inside(&change.path));
+        let inside = self.overrides.iter().filter(|change| is_inside(&change.path));
         inside.map(|change| (change.key.clone(), change.value.clone())).collect()
     }
 
@@ -254,19 +242,20 @@ impl Draft {
     #[doc(hidden)]
     pub fn examine(&self) -> Result<Examined> {
         let written = self.written();
-        match assemble::scenario(&written, self) {
+        match assemble::scenario(
+            &written,
+            &self.overrides,
+            &self.context,
+            self.name(),
+            self.inputs(),
+        ) {
             Ok((scenario, overridden)) => {
                 let keyed = |fault: &Diagnostic| (fault.key_path.to_string(), self.blame(fault));
                 Ok(Examined::Playable(Box::new(scenario), overridden.iter().map(keyed).collect()))
             }
-            Err(fault) if self.checked(&written).is_err() => Err(self.blame(&fault)),
+            Err(fault) if self.context.checked(&written).is_err() => Err(self.blame(&fault)),
             Err(fault) => Ok(Examined::Impossible(fault.reason(), self.blame(&fault))),
         }
-    }
-
-    /// These keys with their defaults, each checked by itself, though not yet against the others.
-    pub(super) fn checked(&self, written: &Table) -> Result<Table, Diagnostic> {
-        Validator(&self.keys).table(&completed(written.clone()), &self.keys, &KeyPath::default())
     }
 
     /// Puts each file that a cohort names as its `table` into the keys, so that they stand alone.
@@ -279,26 +268,20 @@ impl Draft {
                 let path = folder.join(file);
                 let (columns, file) = worker_table::read(&path)?;
                 let name = cohort.get("name").and_then(Value::as_str).unwrap_or_default();
-                self.table_files.insert(name.into(), (path, Arc::new(file)));
+                self.context.table_files.insert(name.into(), (path, Arc::new(file)));
                 cohort["table"] = columns.into();
             }
         }
         Ok(self)
     }
 
-    /// The file that a cohort's table was read from.
-    pub(super) fn table_file(&self, cohort: &str) -> Option<&TableFile> {
-        self.table_files.get(cohort).map(|(_, file)| &**file)
-    }
-
     /// The files that it was read from.
-    pub(crate) fn inputs(&self) -> Vec<PathBuf> {
-        self.file.iter().chain(self.table_files.values().map(|(path, _)| path)).cloned().collect()
-    }
-
-    /// The keys that were set from outside the file, with their values.
-    pub(super) fn settings(&self) -> impl Iterator<Item = (&KeyPath, &Value)> {
-        self.changes.iter().map(|change| (&change.path, &change.value))
+    fn inputs(&self) -> Vec<PathBuf> {
+        self.file
+            .iter()
+            .chain(self.context.table_files.values().map(|(path, _)| path))
+            .cloned()
+            .collect()
     }
 
     /// The `[sweep]` table. The rest is checked point by point, since a point may complete it.
@@ -306,8 +289,11 @@ impl Draft {
     pub fn sweep_keys(&self) -> Result<SweepKeys> {
         let (path, written) =
             (KeyPath::of("sweep"), self.table.get("sweep").cloned().unwrap_or(Table::new().into()));
-        let table =
-            Validator(&self.keys).value(&written, &FieldType::Table(SweepKeys::keys()), &path);
+        let table = Validator(&self.context.keys).value(
+            &written,
+            &FieldType::Table(SweepKeys::keys()),
+            &path,
+        );
         let read = |table: Value| {
             table
                 .try_into()
@@ -338,12 +324,13 @@ impl Draft {
     /// Whether this very key has been changed from outside the file.
     #[doc(hidden)]
     pub fn overrides(&self, key: &str) -> bool {
-        self.path_of(key).is_some_and(|path| self.changes.iter().any(|change| change.path == path))
+        self.path_of(key)
+            .is_some_and(|path| self.overrides.iter().any(|change| change.path == path))
     }
 
     #[doc(hidden)]
     pub fn program_folder(&self) -> &Path {
-        &self.program_folder
+        &self.context.program_folder
     }
 
     /// What results folders are named after.
@@ -363,7 +350,7 @@ impl Draft {
             fault.key_path.is_within(&change.path) || change.path.is_within(&fault.key_path)
         };
         // The innermost change is the nearest to the fault.
-        match self.changes.iter().filter(caused).max_by_key(|change| change.path.0.len()) {
+        match self.overrides.iter().filter(caused).max_by_key(|change| change.path.0.len()) {
             Some(change) => fault.blame(&change.culprit),
             None => self.source.blame(fault),
         }

@@ -5,11 +5,9 @@ use toml::{Table, Value, toml};
 
 use super::Registry;
 use super::law::Law;
-use super::registry::field_type;
 use crate::game::{PenaltySets, Ties};
-use crate::key::{ChoiceKind, FieldType, IfAbsent, Key, Keys, keys};
+use crate::key::{ChoiceKind, FieldType, IfAbsent, Key, Keys, key, keys};
 use crate::learner::Estimator;
-use crate::scheme;
 
 /// The version of the scenario format and of the result files.
 pub const FORMAT: u32 = 1;
@@ -92,9 +90,9 @@ keys! {
 keys! {
     pub(super) struct PaymentKeys(registry: &Registry) {
         /// How a report is scored
-        rule: Value = registry.rule_type().or("dg13"),
+        rule: Value = registry.rules.field_type().or("dg13"),
         /// How scores become pay; `linear` by default
-        scheme: Option<Value> = field_type(&scheme::built_in()).optional(),
+        scheme: Option<Value> = registry.schemes.field_type().optional(),
         /// The pay for each task, whatever its score, b
         base: f64 = FieldType::MONEY.or(0.05),
         /// The top of the bonus range
@@ -113,16 +111,16 @@ keys! {
         /// The lower bound on the crowd's accuracy that she knows
         accuracy_floor: f64 = FieldType::SHARE.or(0.6),
         /// How she chooses the bonus
-        learner: Value = registry.learner_type().or("spp-post-price"),
+        learner: Value = registry.learners.field_type().or("spp-post-price"),
         /// How she turns agreement into accuracy
         estimator: Estimator =
             FieldType::Word(&["agreement", "mean-field", "exact"]).or("agreement"),
         /// Whether a group's price comes from the other group alone
         cross_validation: bool = FieldType::Flag.or(true),
         /// How she turns a task's reports into its label; `majority` by default
-        vote: Option<Value> = registry.vote_type().optional(),
+        vote: Option<Value> = registry.votes.field_type().optional(),
         /// Whether she stops giving tasks to guessers and rings; false by default
-        screening: Option<Value> = FieldType::FlagOr(Box::new(registry.screen_type())).optional(),
+        screening: Option<Value> = FieldType::FlagOr(Box::new(registry.screens.field_type())).optional(),
     }
 }
 
@@ -148,7 +146,7 @@ keys! {
         /// How many workers it has; a `table` gives it otherwise
         count: Option<Value> = FieldType::WholeOr(0, MAX_WORKERS, "rest").optional(),
         /// How they decide
-        policy: Value = registry.policy_type().or("bne"),
+        policy: Value = registry.policies.field_type().or("bne"),
         /// In place of `crowd.p_high`
         p_high: Option<Value> = FieldType::Confusion.optional(),
         /// In place of `crowd.p_low`
@@ -186,10 +184,6 @@ keys! {
         /// An evolution to repeat at each point
         evolve: Option<Value> = FieldType::Table(evolve()).optional(),
     }
-}
-
-pub(super) fn key(name: &'static str, about: &'static str, key: Key) -> Key {
-    Key { name, about, ..key }
 }
 
 fn stress() -> Vec<Key> {

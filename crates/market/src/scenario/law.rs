@@ -4,8 +4,7 @@ use libm::{exp, log};
 use serde::Deserialize;
 use statrs::distribution::{Beta, ContinuousCDF, Normal};
 
-use super::keys::key;
-use crate::key::{ChoiceKind, FieldType};
+use crate::key::{ChoiceKind, FieldType, key};
 
 /// The largest size that any key's range reaches, which stands in for an end that a law lacks.
 const UNBOUNDED: f64 = 1e9;

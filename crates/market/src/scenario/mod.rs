@@ -1,14 +1,16 @@
 //! The scenario file: its keys, their defaults and their checks.
 //!
 //! A [`Draft`] holds what was written. Resolving it conforms each value to its declaration in
-//! `keys`, and then assembles the world that the actors play.
+//! `keys`, and then assembles the [`World`] that the actors play, with a [`Stage`] for each change.
 
 mod assemble;
 mod assignment;
 mod assumptions;
+mod catalog;
 mod changes;
 mod checks;
 mod completion;
+mod context;
 mod diagnostic;
 mod draft;
 mod example;
@@ -24,9 +26,11 @@ mod resize;
 mod roles;
 mod schema;
 mod setting;
+mod stage;
 mod validate;
 mod variant;
 mod worker_table;
+mod world;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -37,15 +41,17 @@ pub use example::Example;
 pub(crate) use individuals::OwnValues;
 pub use keys::{FORMAT, MAX_GENERATIONS, MAX_SELECTION};
 pub use print::{brief, to_toml};
-pub use registry::Registry;
+pub use registry::{Extension, Registry};
 pub use schema::json_schema;
 pub use setting::{parse_value, split_setting};
+pub(crate) use stage::SolvedOffer;
+pub use stage::{RolePolicy, Stage};
 use toml::{Table, Value};
 use validate::Validator;
 pub use validate::{real, whole};
+pub use world::World;
 
 use crate::Result;
-use crate::actor::{Replication, World};
 use crate::game::Category;
 use crate::learner::Campaign;
 use crate::mechanism::Mechanism;
@@ -107,8 +113,8 @@ impl Scenario {
 
     /// The requester's side of one replication, counted from 0, to be stepped by hand.
     pub fn mechanism(&self, replication: u32) -> Result<Mechanism> {
-        let replication = Replication::new(&Arc::new(self.world.clone()), replication.into());
-        Mechanism::new(&replication.design(), replication.groups())
+        let design = self.world.design(replication.into(), &[]);
+        Mechanism::new(&design, design.groups(&[]))
     }
 
     /// The label that files and traces call `name`.
@@ -145,7 +151,7 @@ impl Scenario {
     /// Whether the market has more than one stage.
     #[doc(hidden)]
     pub fn changes(&self) -> bool {
-        !self.world.later_stages.is_empty()
+        self.world.stages.len() > 1
     }
 
     #[doc(hidden)]
@@ -189,10 +195,11 @@ impl Scenario {
     ) -> Result<(Value, PolicySpec)> {
         let key_path = KeyPath::of("policy");
         let choice = Validator(&[])
-            .value(choice, &registry.policy_type(), &key_path)
+            .value(choice, &registry.policies.field_type(), &key_path)
             .map_err(|fault| fault.blame(culprit))?;
         let spec = registry
-            .policy(&choice, self.world.rules(), &key_path)
+            .policies
+            .make(&choice, self.world.rules(), &key_path)
             .map_err(|fault| fault.blame(culprit))?;
         Ok((choice, spec))
     }

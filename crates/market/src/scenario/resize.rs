@@ -3,10 +3,9 @@
 use std::iter::zip;
 use std::sync::{Arc, OnceLock};
 
-use super::Scenario;
 use super::keys::ScenarioKeys;
 use super::variant::resize_table;
-use crate::actor::World;
+use super::{Scenario, World};
 use crate::game::{Rules, Turnover, group_sizes};
 use crate::learner::Campaign;
 use crate::policy::PolicySpec;
@@ -19,7 +18,7 @@ impl Scenario {
     /// What a cohort earns in place of each task, if it stays out of the market.
     #[doc(hidden)]
     pub fn outside_pay(&self, cohort: usize) -> Option<f64> {
-        match self.world.parts[self.world.cohort_roles[cohort].start].spec {
+        match self.world.stage(0).parts[self.world.cohort_roles[cohort].start].spec {
             PolicySpec::StayOut { pay } => Some(pay),
             _ => None,
         }
@@ -58,6 +57,7 @@ impl Scenario {
             return self.rebuilt_with(counts);
         }
         let (mut world, workers) = (self.world.clone(), counts.iter().sum());
+        let stage = &mut world.stages[0];
         if workers != self.workers() {
             let rules = self.rules_for(workers)?;
             let Campaign { rounds, accuracy_floor, cross_validation, estimator, .. } =
@@ -67,11 +67,11 @@ impl Scenario {
             // Made anew, since a role remembers what it has worked out under the old rules.
             let role =
                 |role: &WorkerRole| WorkerRole::new(0, role.ability.clone(), role.policy.clone());
-            world.market = Market::new(rules, world.market.roles().iter().map(role).collect());
+            stage.market = Market::new(rules, stage.market.roles().iter().map(role).collect());
         }
-        world.market = world.market.with_counts(counts);
+        stage.market = stage.market.with_counts(counts);
         world.turnover = Arc::new(Turnover::new([(1, counts.to_vec())]));
-        for (cohort, part) in world.parts.iter_mut().enumerate() {
+        for (cohort, part) in stage.parts.iter_mut().enumerate() {
             part.first_worker = world.turnover.founders_of(cohort).start;
         }
         Some(world)

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use toml::{Table, Value};
 
-use super::Draft;
+use super::context::ReadingContext;
 use super::diagnostic::{Diagnostic, KeyPath};
 use super::individuals::{OwnValues, rounded_for, set};
 use super::keys::{CohortKeys, cost_type};
@@ -29,7 +29,7 @@ pub(super) struct CohortReader<'a> {
     pub written: Table,
     pub path: KeyPath,
     rules: &'a Rules,
-    draft: &'a Draft,
+    context: &'a ReadingContext,
 }
 
 impl<'a> CohortReader<'a> {
@@ -38,7 +38,7 @@ impl<'a> CohortReader<'a> {
         index: usize,
         keys: &'a CohortKeys,
         rules: &'a Rules,
-        draft: &'a Draft,
+        context: &'a ReadingContext,
     ) -> Self {
         let value = |key: &str| {
             scenario["workers"][index].get(key).unwrap_or_else(|| &scenario["crowd"][key]).clone()
@@ -49,7 +49,7 @@ impl<'a> CohortReader<'a> {
             written: Table::from_iter(written),
             path: KeyPath::of("workers").index(index),
             rules,
-            draft,
+            context,
         }
     }
 
@@ -102,15 +102,15 @@ impl<'a> CohortReader<'a> {
             ("p_high", FieldType::Confusion),
             ("p_low", FieldType::Confusion),
             ("cost", cost_type()),
-            ("policy", self.draft.registry.policy_type()),
+            ("policy", self.context.registry.policies.field_type()),
         ];
         let is_changed = |name: &str| values.keys().any(|key| key.split('.').next() == Some(name));
         types.into_iter().filter(|(name, _)| is_changed(name)).collect()
     }
 
     fn blame_individual(&self, fault: Diagnostic, place: usize) -> Diagnostic {
-        match (self.draft.table_file(&self.keys.name), &self.keys.table) {
-            (Some(file), Some(_)) if place < file.lines.len() => fault.moved(
+        match (self.context.table_files.get(&self.keys.name), &self.keys.table) {
+            (Some((_, file)), Some(_)) if place < file.lines.len() => fault.moved(
                 self.path.key("table"),
                 &format!("{}, line {}", file.name, file.lines[place]),
             ),
@@ -121,7 +121,8 @@ impl<'a> CohortReader<'a> {
 
     fn profile(&self, worker: &Table) -> Result<Profile, Diagnostic> {
         let policy = &worker["policy"];
-        let spec = self.draft.registry.policy(policy, self.rules, &self.path.key("policy"))?;
+        let spec =
+            self.context.registry.policies.make(policy, self.rules, &self.path.key("policy"))?;
         Ok(Profile { ability: self.ability(worker)?, spec, text: policy.to_string().into() })
     }
 

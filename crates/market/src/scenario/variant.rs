@@ -3,8 +3,9 @@
 use toml::{Table, Value, toml};
 
 use super::changes::dotted;
+use super::context::ReadingContext;
 use super::setting::apply;
-use super::{Draft, Registry, Scenario, assemble, to_toml};
+use super::{Registry, Scenario, assemble, to_toml};
 use crate::Result;
 use crate::learner::Bonuses;
 use crate::policy::PolicySpec;
@@ -18,12 +19,12 @@ impl Scenario {
             own if own["kind"].as_str() == Some(name) => own.clone(),
             _ => name.into(),
         };
-        self.registry.rule_names().map(choice).collect()
+        self.registry.rules.names().map(choice).collect()
     }
 
     #[doc(hidden)]
     pub fn knows_policy(&self, name: &str) -> bool {
-        self.registry.policy_names().any(|known| known == name)
+        self.registry.policies.names().any(|known| known == name)
     }
 
     /// The rule, with its defaults.
@@ -161,7 +162,7 @@ impl Scenario {
         mut self,
         policy_of: impl Fn(usize, &WorkerRole) -> Option<PolicySpec>,
     ) -> Self {
-        self.world.edit_stages(|stage| {
+        for stage in &mut self.world.stages {
             let roles = stage.parts.iter_mut().zip(stage.market.roles()).enumerate();
             let policies = roles.map(|(index, (part, role))| {
                 let Some(policy) = policy_of(index, role) else { return role.policy.clone() };
@@ -170,7 +171,7 @@ impl Scenario {
             });
             stage.market = stage.market.with_policies(policies);
             stage.offers = Default::default();
-        });
+        }
         Self { solved: Default::default(), ..self }
     }
 
@@ -190,11 +191,10 @@ impl Scenario {
         let mut table = self.table.clone();
         edit(&mut table);
 
-        let context =
-            Draft::from_toml("")?.with_registry(registry).with_program_folder(&self.world.folder);
-        let (variant, _) =
-            assemble::scenario(&table, &context).map_err(|fault| fault.blame(culprit))?;
-        Ok(Self { name: self.name.clone(), inputs: self.inputs.clone(), ..variant })
+        let context = ReadingContext::new(registry, self.world.folder.clone());
+        let assembled =
+            assemble::scenario(&table, &[], &context, self.name.clone(), self.inputs.clone());
+        Ok(assembled.map_err(|fault| fault.blame(culprit))?.0)
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{SchemeFactory, period_key};
 use crate::game::{Account, Coins, Contest, PeriodScheme, Scheme, ScoreDistribution};
-use crate::key::{ChoiceKind, keys};
+use crate::key::{Factory, keys};
 
 const NAME: &str = "floored";
 /// A learner takes the total of more tasks than this to be normal, which is much faster.
@@ -20,7 +20,7 @@ keys! {
 
 pub(super) fn factory() -> SchemeFactory {
     let about = "The bonus times a period's total score, or nothing if that is below zero";
-    ChoiceKind::of::<Floored>(NAME, about).makes(|floored: Floored, _| {
+    Factory::new(NAME, about, |floored: Floored, _| {
         Ok(Scheme { name: NAME, shift: 0.0, periods: Some(Arc::new(floored)) })
     })
 }

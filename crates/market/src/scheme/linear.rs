@@ -2,13 +2,9 @@
 
 use super::SchemeFactory;
 use crate::game::Scheme;
-use crate::key::{ChoiceKind, keys};
-
-keys! {
-    struct Linear {}
-}
+use crate::key::{Factory, NoKeys};
 
 pub(super) fn factory() -> SchemeFactory {
     let about = "The bonus times the score, which may be below zero";
-    ChoiceKind::of::<Linear>(Scheme::LINEAR.name, about).makes(|_: Linear, _| Ok(Scheme::LINEAR))
+    Factory::new(Scheme::LINEAR.name, about, |_: NoKeys, _| Ok(Scheme::LINEAR))
 }

@@ -3,17 +3,13 @@
 
 use super::SchemeFactory;
 use crate::game::Scheme;
-use crate::key::{ChoiceKind, keys};
+use crate::key::{Factory, NoKeys};
 
 const NAME: &str = "shifted";
 
-keys! {
-    struct Shifted {}
-}
-
 pub(super) fn factory() -> SchemeFactory {
     let about = "The bonus times the score's height above the rule's lowest";
-    ChoiceKind::of::<Shifted>(NAME, about).makes(|_: Shifted, lowest_score: &Option<f64>| {
+    Factory::new(NAME, about, |_: NoKeys, lowest_score: &Option<f64>| {
         let lowest = lowest_score.filter(|lowest| lowest.is_finite()).ok_or(
             "the rule has no lowest score; give it a `lowest_score`, or choose `floored` or `tournament`",
         )?;

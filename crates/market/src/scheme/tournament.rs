@@ -9,7 +9,7 @@ use statrs::function::beta::beta_reg;
 
 use super::{SchemeFactory, period_key};
 use crate::game::{Account, Coins, Contest, PeriodScheme, Scheme, ScoreDistribution};
-use crate::key::{ChoiceKind, FieldType, keys};
+use crate::key::{Factory, FieldType, keys};
 
 const NAME: &str = "tournament";
 /// Mean scores that differ by less than one part in this many are tied, whatever the rounding.
@@ -28,7 +28,7 @@ keys! {
 
 pub(super) fn factory() -> SchemeFactory {
     let about = "The best workers of a period split the bonus times the group's labels";
-    ChoiceKind::of::<Tournament>(NAME, about).makes(|tournament: Tournament, _| {
+    Factory::new(NAME, about, |tournament: Tournament, _| {
         if tournament.winners == 0.0 {
             return Err(
                 "with `winners` at 0 nobody is paid; give a share above 0, such as 0.5".into()

@@ -27,21 +27,21 @@ pub struct WorkerRole {
     pub count: usize,
     pub ability: Ability,
     /// None for a policy that decides task by task.
-    pub policy: Option<Arc<dyn AnalyticPolicy>>,
+    pub policy: Option<Arc<AnalyticPolicy>>,
     gain_curve: Arc<OnceLock<GainCurve>>,
 }
 
 impl WorkerRole {
-    pub fn new(count: usize, ability: Ability, policy: Option<Arc<dyn AnalyticPolicy>>) -> Self {
+    pub fn new(count: usize, ability: Ability, policy: Option<Arc<AnalyticPolicy>>) -> Self {
         Self { count, ability, policy, gain_curve: Arc::default() }
     }
 
     pub fn has_closed_form(&self) -> bool {
-        self.policy.as_ref().is_some_and(|policy| !policy.spans_tasks())
+        self.policy.as_ref().is_some_and(|policy| !policy.spans_tasks)
     }
 
     pub fn conduct(&self) -> Conduct {
-        self.policy.as_ref().map_or(Conduct::Other, |policy| policy.conduct())
+        self.policy.as_ref().map_or(Conduct::Other, |policy| policy.conduct)
     }
 
     pub fn is_measured(&self) -> bool {
@@ -112,7 +112,7 @@ impl Market {
     /// The market with other policies in its roles.
     pub fn with_policies(
         &self,
-        policies: impl Iterator<Item = Option<Arc<dyn AnalyticPolicy>>>,
+        policies: impl Iterator<Item = Option<Arc<AnalyticPolicy>>>,
     ) -> Self {
         let mut market = self.clone();
         zip(&mut market.roles, policies).for_each(|(role, policy)| role.policy = policy);
@@ -124,7 +124,7 @@ impl Market {
     pub fn with_switch(
         &self,
         movers: &[(usize, usize)],
-        policy: Option<Arc<dyn AnalyticPolicy>>,
+        policy: Option<Arc<AnalyticPolicy>>,
     ) -> Self {
         let mut market = self.clone();
         let role = |&(from, count): &(usize, usize)| WorkerRole {
@@ -151,7 +151,7 @@ impl Market {
     /// The accuracies of all the shared signals in the market, the best first.
     pub fn all_signals(&self) -> Vec<f64> {
         let mut signals = Vec::from_iter(
-            self.roles.iter().filter_map(|role| role.policy.as_ref()?.shared_signal()),
+            self.roles.iter().filter_map(|role| role.policy.as_ref()?.shared_signal),
         );
         signals.sort_by(|one, other| other.total_cmp(one));
         signals.dedup();
@@ -175,7 +175,7 @@ impl Market {
         let known = &self.roles[..self.original_roles().max(role + 1)];
         let is_known = |&signal: &f64| {
             let mut policies = known.iter().filter_map(|role| role.policy.as_ref());
-            policies.any(|policy| policy.shared_signal() == Some(signal))
+            policies.any(|policy| policy.shared_signal == Some(signal))
         };
         self.signals().iter().copied().filter(is_known).collect()
     }

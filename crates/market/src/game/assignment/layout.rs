@@ -5,8 +5,6 @@
 
 use std::ops::Range;
 
-use crate::game::{RoundFormat, Rules};
-
 /// A run of tasks, followed by copies of its first few.
 #[derive(Clone, Debug)]
 pub struct TaskRow {
@@ -35,15 +33,6 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(format: RoundFormat, members: usize, rules: &Rules) -> Self {
-        match format {
-            RoundFormat::WholeCrowd => {
-                Self::whole_crowd(members, rules.labels_per_task, rules.tasks_per_worker)
-            }
-            RoundFormat::Pair { .. } => Self::pair(rules.penalty_tasks),
-        }
-    }
-
     pub fn whole_crowd(seats: usize, holders: usize, positions: usize) -> Self {
         let row_length = seats + holders - 1;
         let row = |layer: usize| TaskRow {
@@ -64,7 +53,7 @@ impl Layout {
         }
     }
 
-    fn pair(penalty_tasks: usize) -> Self {
+    pub fn pair(penalty_tasks: usize) -> Self {
         let common = TaskRow { first_cell: 0, tasks: 1, repeated: 1, voters: vec![(0, 0), (0, 1)] };
         let own = |position| TaskRow {
             first_cell: 2 * position,

@@ -1,6 +1,36 @@
 //! Draws the peer and the penalty sets that a report is scored against.
 
-use crate::game::{Coins, Layout, PenaltySets, Rules};
+mod fast;
+
+use serde::Deserialize;
+
+use crate::game::{Coins, Layout};
+
+/// Which of their other tasks two peers' penalty sets may hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum PenaltySets {
+    /// Any, as long as no task is in both sets. This is the paper's rule.
+    Disjoint,
+    /// Only tasks that the other worker did not get.
+    Exclusive,
+}
+
+impl PenaltySets {
+    /// The fewest layers of `K` tasks that leave any two peers their sets of `d`.
+    ///
+    /// Neighbours on the ring share the most: every task if the group has just `K` seats, and
+    /// otherwise all but one in each layer.
+    pub fn min_layers(self, seats: usize, labels_per_task: usize, penalty_tasks: usize) -> usize {
+        if self == Self::Exclusive {
+            return penalty_tasks;
+        }
+        let unshared = usize::from(seats > labels_per_task);
+        let for_one_set = (penalty_tasks + 1).div_ceil(labels_per_task);
+        let for_both_sets = (2 * penalty_tasks + 1).div_ceil(labels_per_task + unshared);
+        for_one_set.max(for_both_sets)
+    }
+}
 
 /// The peer and the two penalty sets behind the tasks at one position.
 ///
@@ -49,19 +79,6 @@ impl Pairing {
         }
     }
 
-    /// A shortcut for [`draw_sets`](Self::draw_sets) in the usual case, with no lists.
-    #[inline]
-    fn draw_single_tasks(&mut self, layout: &Layout, position: usize, coins: &mut Coins) {
-        let own = passing_over(position, coins.index(layout.positions() - 1));
-        let shared = held_by_peer(layout, own, self.offset).unwrap_or(usize::MAX);
-        let pick = coins.index(layout.positions() - 1 - usize::from(shared < usize::MAX));
-        let (lower, higher) = (shared.min(self.peer_position), shared.max(self.peer_position));
-        self.own_penalty.clear();
-        self.own_penalty.push(own);
-        self.peer_penalty.clear();
-        self.peer_penalty.push(passing_over(higher, passing_over(lower, pick)));
-    }
-
     fn draw_sets(
         &mut self,
         layout: &Layout,
@@ -97,16 +114,15 @@ fn passing_over(missing: usize, index: usize) -> usize {
 }
 
 /// How often a peer's penalty task is one that the worker holds too, by a fixed sample of draws.
-pub(crate) fn penalty_overlap(rules: &Rules) -> f64 {
+pub(crate) fn penalty_overlap(layout: &Layout, sets: (usize, PenaltySets)) -> f64 {
     const DRAWS: usize = 2048;
-    let layout = Layout::whole_crowd(rules.seats, rules.labels_per_task, rules.tasks_per_worker);
     let (mut pairing, mut coins, mut held) = (Pairing::default(), Coins::from_seed(0), 0);
     for position in (0..layout.positions()).cycle().take(DRAWS) {
-        pairing.draw(&layout, position, (rules.penalty_tasks, rules.penalty_sets), &mut coins);
-        let is_held = |&&theirs: &&usize| held_by_peer(&layout, theirs, -pairing.offset).is_some();
+        pairing.draw(layout, position, sets, &mut coins);
+        let is_held = |&&theirs: &&usize| held_by_peer(layout, theirs, -pairing.offset).is_some();
         held += pairing.peer_penalty.iter().filter(is_held).count();
     }
-    held as f64 / (DRAWS * rules.penalty_tasks) as f64
+    held as f64 / (DRAWS * sets.0) as f64
 }
 
 /// The position, if any, at which the seat `offset` away holds the task at one's own `position`.
@@ -152,7 +168,7 @@ mod tests {
     }
 
     /// Every group size, `K` and `d` in a small range, with the default `M`.
-    fn shapes() -> impl Iterator<Item = (usize, usize, usize, usize)> {
+    pub(super) fn shapes() -> impl Iterator<Item = (usize, usize, usize, usize)> {
         (2..=7).flat_map(|holders| (holders..=15).map(move |seats| (seats, holders))).flat_map(
             |(seats, holders)| {
                 (1..=6).map(move |d| {
@@ -190,25 +206,6 @@ mod tests {
     }
 
     #[test]
-    fn the_shortcut_draws_the_same_tasks() {
-        let (mut pairing, mut coins, sets) =
-            (Pairing::default(), Coins::from_seed(1), (1, PenaltySets::Disjoint));
-        for (seats, holders, _, positions) in shapes().filter(|shape| shape.3 > 2) {
-            let layout = Layout::whole_crowd(seats, holders, positions);
-            for position in 0..positions {
-                pairing.draw(&layout, position, sets, &mut coins);
-                let mut plain = pairing.clone();
-                plain.draw_sets(&layout, position, sets, &mut coins.clone());
-                pairing.draw_single_tasks(&layout, position, &mut coins);
-                assert_eq!(
-                    (&pairing.own_penalty, &pairing.peer_penalty),
-                    (&plain.own_penalty, &plain.peer_penalty)
-                );
-            }
-        }
-    }
-
-    #[test]
     fn exclusive_sets_hold_no_task_of_the_other_worker() {
         let (mut pairing, mut coins) = (Pairing::default(), Coins::from_seed(1));
         for (seats, holders, d, _) in shapes().filter(|shape| shape.0 > shape.1) {
@@ -231,9 +228,7 @@ mod tests {
 
     #[test]
     fn one_layer_fewer_than_the_default_leaves_neighbours_short() {
-        for (seats, holders, d, positions) in
-            shapes().filter(|field_type| field_type.3 > field_type.1)
-        {
+        for (seats, holders, d, positions) in shapes().filter(|shape| shape.3 > shape.1) {
             let fewer = positions - holders;
             let layout = Layout::whole_crowd(seats, holders, fewer);
             let both = &tasks(&layout, 0, 0..fewer) | &tasks(&layout, 1, 0..fewer);

@@ -1,6 +1,6 @@
 //! What a group has reported at one bonus, for the rules that learn from it.
 
-use crate::game::{Needs, PeerStatistics, ReportCounts, Round};
+use crate::game::{Needs, PeerStatistics, ReportCounts};
 
 #[derive(Debug, Default)]
 pub(crate) struct ReportHistory {
@@ -12,9 +12,9 @@ pub(crate) struct ReportHistory {
 /// A scored answer, copied out of its round so that it can be counted once the round is scored.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct CountedAnswer {
-    context: u8,
-    reports: [u8; 2],
-    members: [u32; 2],
+    pub(super) context: u8,
+    pub(super) reports: [u8; 2],
+    pub(super) members: [u32; 2],
 }
 
 impl ReportHistory {
@@ -36,17 +36,6 @@ impl ReportHistory {
             Some(own) => self.all.smoothed_without(own, context),
             None => self.all.smoothed(context),
         }
-    }
-
-    pub fn copy_answers(round: &Round<'_>, answers: &mut Vec<CountedAnswer>) {
-        answers.clear();
-        round.answers().for_each(|answer| {
-            answers.push(CountedAnswer {
-                context: answer.context() as u8,
-                reports: [answer.report().0, answer.peer_report().0],
-                members: [answer.worker() as u32, answer.peer() as u32],
-            });
-        });
     }
 
     pub fn add(&mut self, answers: &[CountedAnswer], with_pairs: bool) {

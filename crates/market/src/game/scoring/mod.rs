@@ -3,6 +3,7 @@
 
 pub(super) mod ballots;
 pub(super) mod history;
+pub(super) mod needs;
 pub(super) mod payment_rule;
 pub(super) mod reports;
 pub(super) mod round;

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::game::{Category, PeerStatistics, ReportCounts, Round};
+use crate::game::{Category, Needs, PeerStatistics, ReportCounts, Round};
+use crate::maker::Maker;
 
 /// A way to score reports. Under linear pay, a worker gets the base pay and the bonus times the score.
 ///
@@ -57,82 +58,6 @@ pub trait PaymentRule: Send + Sync + 'static {
     }
 }
 
-/// What a payment rule needs. The default is nothing but a peer on each task.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[must_use]
-pub struct Needs {
-    #[doc(hidden)]
-    pub penalty_sets: bool,
-    #[doc(hidden)]
-    pub label_shares: bool,
-    #[doc(hidden)]
-    pub pair_shares: bool,
-    #[doc(hidden)]
-    pub model: Option<RequesterModel>,
-    pub(crate) shared_tasks: usize,
-    #[doc(hidden)]
-    pub spot_checks: bool,
-    plain_spot_checks: bool,
-}
-
-/// The requester's own model, which labels every task for free.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct RequesterModel {
-    pub accuracy: f64,
-    /// Whether it is the `shared-signal` workers' model, draw for draw.
-    pub is_shared: bool,
-}
-
-impl Needs {
-    /// Says that it reads the penalty sets, so that traces name their tasks.
-    pub fn penalty_sets(self) -> Self {
-        Self { penalty_sets: true, ..self }
-    }
-
-    /// Has the referee count each label, for [`PeerStatistics::share`].
-    pub fn label_shares(self) -> Self {
-        Self { label_shares: true, ..self }
-    }
-
-    /// Also has it count pairs of reports, for [`PeerStatistics::joint`]. That takes groups
-    /// of three.
-    pub fn pair_shares(self) -> Self {
-        Self { pair_shares: true, ..self.label_shares() }
-    }
-
-    /// Gives each task a label from the requester's own model, and keeps the statistics apart for
-    /// each. If it `is_shared`, the model is the one that `shared-signal` workers ask.
-    pub fn model(self, accuracy: f64, is_shared: bool) -> Self {
-        Self {
-            model: Some(RequesterModel { accuracy: accuracy.clamp(0.0, 1.0), is_shared }),
-            ..self
-        }
-    }
-
-    /// Has each worker share at least this many tasks with its neighbour in every round, for
-    /// [`Answer::shared_reports`](crate::Answer::shared_reports).
-    pub fn shared_tasks(self, tasks: usize) -> Self {
-        Self { shared_tasks: tasks, ..self }
-    }
-
-    /// Refuses a scenario without spot checks.
-    pub fn spot_checks(self) -> Self {
-        Self { spot_checks: true, ..self }
-    }
-
-    /// Has a spot check score 1 for the truth and otherwise 0, as under output agreement. By
-    /// default agreement by chance is taken off.
-    pub fn plain_spot_checks(self) -> Self {
-        Self { plain_spot_checks: true, ..self }
-    }
-
-    /// How many sets of statistics are kept: one for each label that the model can give.
-    #[doc(hidden)]
-    pub fn contexts(&self, labels: usize) -> usize {
-        if self.model.is_some() { labels } else { 1 }
-    }
-}
-
 /// The paper's two rules, which the packed kernel, the threshold solver and the paper's estimate
 /// of the score know by heart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -153,26 +78,29 @@ pub struct RuleSpec {
     pub is_own: bool,
     /// Answers for the closed form, and never scores.
     prototype: Arc<dyn PaymentRule>,
-    make: Arc<dyn Fn() -> Box<dyn PaymentRule> + Send + Sync>,
+    pub(crate) maker: Maker<dyn PaymentRule>,
 }
 
 impl RuleSpec {
-    pub fn new<R: PaymentRule>(name: &str, make: impl Fn() -> R + Send + Sync + 'static) -> Self {
-        let prototype = Arc::new(make());
-
+    pub(crate) fn new(
+        name: &str,
+        maker: Maker<dyn PaymentRule>,
+        agreement: Option<AgreementRule>,
+    ) -> Self {
+        let prototype: Arc<dyn PaymentRule> = maker.make().into();
         Self {
             name: name.into(),
             needs: prototype.needs(),
-            agreement: None,
+            agreement,
             has_closed_form: prototype.has_closed_form(),
-            is_own: false,
+            is_own: maker.own_name.is_some(),
             prototype,
-            make: Arc::new(move || Box::new(make())),
+            maker,
         }
     }
 
     pub fn start(&self) -> Box<dyn PaymentRule> {
-        (self.make)()
+        self.maker.make()
     }
 
     /// The closed form for every report and peer's report, row by row. NaN where there is none.

@@ -1,6 +1,6 @@
 //! What the requester hears of a round.
 
-use crate::game::{Category, ReportCounts, Rules, Submission};
+use crate::game::{Category, ReportCounts, RuleSpec, Submission};
 
 /// All that a learner may know of one group's round: its reports, counted.
 #[derive(Clone, Debug, Default)]
@@ -30,7 +30,7 @@ pub struct RoundReports {
     /// On how many of those her vote was right.
     pub right_votes: u64,
     /// How many reports gave each label after the second.
-    later_labels: Vec<u64>,
+    pub(crate) later_labels: Vec<u64>,
     /// The scored reports and their pairs, if the estimate of the score takes them.
     pub(crate) counts: Option<ReportCounts>,
 }
@@ -45,20 +45,10 @@ impl RoundReports {
         }
     }
 
-    /// An empty count. `workers` is by seat, if each worker's pairs are to be counted.
-    pub(crate) fn new(
-        round: u64,
-        group: usize,
-        bonus: f64,
-        mean_score: f64,
-        workers: Vec<WorkerMatches>,
-    ) -> Self {
-        Self { round, group, bonus, mean_score, workers, ..Self::default() }
-    }
-
-    pub(crate) fn add_round(&mut self, rules: &Rules, submission: Submission) {
+    /// Counts a round. If each worker's pairs are wanted, `workers` must have an entry for each seat.
+    pub(crate) fn add_round(&mut self, labels: usize, rule: &RuleSpec, submission: Submission) {
         let Submission { layout, reports, model_labels, .. } = submission;
-        let (labels, rule) = (rules.labels(), &rules.payment);
+
         self.later_labels.resize(labels - 2, 0);
         if rule.agreement.is_none() && rule.has_closed_form {
             self.counts = Some(ReportCounts::new(labels, rule.needs.contexts(labels)));

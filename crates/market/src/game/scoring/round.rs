@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::game::{
-    Category, Layout, Pairing, PeerStatistics, ReportHistory, SeatedReports, Seating,
+    Category, CountedAnswer, Layout, Pairing, PeerStatistics, ReportHistory, SeatedReports, Seating,
 };
 
 /// All that the requester has in hand when one group's round is over.
@@ -61,6 +61,18 @@ impl<'a> Round<'a> {
         positions.flat_map(move |(position, pairing)| {
             self.seats.clone().map(move |seat| Answer { round: self, pairing, seat, position })
         })
+    }
+
+    /// Replaces `answers` with this round's, for the history.
+    pub(crate) fn copy_answers(&self, answers: &mut Vec<CountedAnswer>) {
+        answers.clear();
+        self.answers().for_each(|answer| {
+            answers.push(CountedAnswer {
+                context: answer.context() as u8,
+                reports: [answer.report().0, answer.peer_report().0],
+                members: [answer.worker() as u32, answer.peer() as u32],
+            });
+        });
     }
 
     /// Fills `scores` by scoring each answer in turn.
@@ -171,12 +183,12 @@ impl<'a> Answer<'a> {
     }
 
     #[inline]
-    pub(crate) fn context(self) -> usize {
+    fn context(self) -> usize {
         self.model_label().map_or(0, Category::index)
     }
 
     #[inline]
-    pub(crate) fn peer(self) -> usize {
+    fn peer(self) -> usize {
         self.round.submission.seating.members()
             [self.round.submission.layout.seat_at(self.seat, self.pairing.offset)] as usize
     }

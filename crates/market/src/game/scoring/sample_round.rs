@@ -87,7 +87,7 @@ impl SampleRound {
 
     fn counted(mut self) -> Self {
         let mut answers = Vec::new();
-        ReportHistory::copy_answers(&self.round(), &mut answers);
+        self.round().copy_answers(&mut answers);
         let needs = Needs::default().pair_shares();
         let needs = if self.model_labels.is_empty() { needs } else { needs.model(1.0, false) };
         self.history = ReportHistory::new(needs, self.labels, self.layout.seats);

@@ -82,7 +82,8 @@ mod tests {
                 pairs: 900,
                 matches: matches(worker),
             });
-            let mut reports = RoundReports::new(1, 0, 0.5, 0.0, workers.collect());
+            let mut reports =
+                RoundReports { workers: workers.collect(), ..RoundReports::default() };
             (reports.pairs, reports.matches) = (4_500, 36 * 70 + 9 * liars_matches);
             let mut influence = Influence::new(1, 0.05);
             influence.record(0, &reports);

@@ -15,9 +15,10 @@ use self::play::RulePlayer;
 pub use self::rule::{
     Condition, EffortChoice, IfThenRule, Information, Quantity, ReportChoice, Source,
 };
-use super::{PolicyFactory, PolicySpec, RingSpec};
+use super::{PolicyFactory, PolicySpec, Ring, RingSpec};
 use crate::game::Rules;
-use crate::key::{ChoiceKind, FieldType, keys};
+use crate::key::{Factory, FieldType, keys};
+use crate::maker::Maker;
 
 const NAME: &str = "if-then";
 const MAX_RULES: usize = 100;
@@ -51,8 +52,9 @@ pub struct RuleList {
 
 pub(super) fn factory() -> PolicyFactory {
     let about = "Follows a list of if-then rules, as the search of `stress` prints them";
-    ChoiceKind::of::<IfThenKeys>(NAME, about)
-        .makes(|keys: IfThenKeys, rules: &Rules| Ok(RuleList::read(&keys, rules)?.spec(rules)))
+    Factory::new(NAME, about, |keys: IfThenKeys, rules: &Rules| {
+        Ok(RuleList::read(&keys, rules)?.spec(rules))
+    })
 }
 
 impl RuleList {
@@ -64,6 +66,7 @@ impl RuleList {
 
     pub fn spec(&self, rules: &Rules) -> PolicySpec {
         let (list, labels) = (Arc::new(self.clone()), rules.labels());
-        PolicySpec::Ring(RingSpec::new(move || RulePlayer::new(list.clone(), labels), None))
+        let maker = Maker::<dyn Ring>::new(move || Box::new(RulePlayer::new(list.clone(), labels)));
+        PolicySpec::Ring(RingSpec::new(maker, None))
     }
 }

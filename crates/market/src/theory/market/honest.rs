@@ -4,33 +4,22 @@ use std::sync::Arc;
 
 use super::{Market, WorkerRole};
 use crate::game::{Reporting, Strategy};
-use crate::theory::{AnalyticPolicy, Conduct, Optimum, Situation};
-
-/// Plays `bne`, or tells the truth with a measured accuracy, which is no choice of the worker's.
-#[derive(Debug)]
-struct Honest {
-    measured: Option<Arc<dyn AnalyticPolicy>>,
-}
-
-impl AnalyticPolicy for Honest {
-    fn strategy(&self, situation: &Situation) -> Strategy {
-        match &self.measured {
-            Some(policy) => {
-                Strategy::new(policy.strategy(situation).plays[0].effort, Reporting::Truthful)
-            }
-            None => Strategy::truthful(situation.equilibrium_threshold()),
-        }
-    }
-
-    fn landmarks(&self) -> Vec<f64> {
-        self.measured.iter().flat_map(|policy| policy.landmarks()).collect()
-    }
-}
+use crate::theory::{AnalyticPolicy, Conduct, Optimum};
 
 impl WorkerRole {
-    /// What its workers would play if they were honest. The rule must have a closed form.
-    pub fn honest_policy(&self) -> Arc<dyn AnalyticPolicy> {
-        Arc::new(Honest { measured: self.policy.clone().filter(|_| self.is_measured()) })
+    /// What its workers would play if they were honest: `bne`, or the truth with a measured accuracy,
+    /// which is no choice of theirs. The rule must have a closed form.
+    pub fn honest_policy(&self) -> Arc<AnalyticPolicy> {
+        let Some(measured) = self.policy.clone().filter(|_| self.is_measured()) else {
+            return Arc::new(AnalyticPolicy::new(Conduct::Other, |situation| {
+                situation.honest_strategy()
+            }));
+        };
+        let landmarks = measured.landmarks.clone();
+        let truthful = AnalyticPolicy::new(Conduct::Other, move |situation| {
+            Strategy::new((measured.strategy)(situation).plays[0].effort, Reporting::Truthful)
+        });
+        Arc::new(AnalyticPolicy { landmarks, ..truthful })
     }
 }
 

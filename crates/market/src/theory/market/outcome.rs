@@ -47,7 +47,7 @@ impl Market {
     pub fn approximates_vote(&self) -> bool {
         let mut present = self.roles.iter().filter(|role| role.count > 0);
         let has_spread = |role: &WorkerRole| {
-            role.policy.as_ref().is_some_and(|policy| !policy.landmarks().is_empty())
+            role.policy.as_ref().is_some_and(|policy| !policy.landmarks.is_empty())
         };
         !self.vote_solver().is_exact() && (present.clone().count() > 1 || present.any(has_spread))
     }
@@ -243,7 +243,7 @@ impl Market {
             self.roles
                 .iter()
                 .filter_map(|role| role.policy.as_ref())
-                .flat_map(|policy| policy.landmarks()),
+                .flat_map(|policy| &policy.landmarks),
         );
         let (is_finite, tried) = (Cell::new(true), Cell::new(0));
         let scan = if self.rules.is_scanned_coarsely { Scan::COARSE } else { Scan::FINE };

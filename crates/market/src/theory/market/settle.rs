@@ -1,7 +1,7 @@
 //! What each part of a mixed crowd plays at an offer.
 
 use std::cell::OnceCell;
-use std::fmt::Debug;
+use std::fmt;
 
 use super::Market;
 use crate::game::{Ability, Cues, EffortRule, RoundTerms, Rules, Strategy};
@@ -41,36 +41,48 @@ pub enum Conduct {
 }
 
 /// A policy whose strategy depends on the situation alone.
-pub trait AnalyticPolicy: Debug + Send + Sync {
-    fn strategy(&self, situation: &Situation) -> Strategy;
-
-    fn conduct(&self) -> Conduct {
-        Conduct::Other
-    }
-
+pub struct AnalyticPolicy {
+    pub strategy: Box<dyn Fn(&Situation) -> Strategy + Send + Sync>,
+    pub conduct: Conduct,
     /// Whether the strategy depends on what the others play.
-    fn watches_the_crowd(&self) -> bool {
-        false
-    }
-
+    pub watches_the_crowd: bool,
     /// Whether its strategy spans tasks, which the theory cannot price.
-    fn spans_tasks(&self) -> bool {
-        false
-    }
-
-    /// Whether its strategies never need a cue or a coin, for the estimate of memory.
-    fn plays_in_bulk(&self) -> bool {
-        !self.watches_the_crowd() && !self.spans_tasks()
-    }
-
+    pub spans_tasks: bool,
     /// The accuracy of the shared signal, if it brings one into the market.
-    fn shared_signal(&self) -> Option<f64> {
-        None
+    pub shared_signal: Option<f64>,
+    /// Bonuses at which the strategy changes course, for the search for the optimum to try.
+    pub landmarks: Vec<f64>,
+}
+
+impl AnalyticPolicy {
+    pub fn new(
+        conduct: Conduct,
+        strategy: impl Fn(&Situation) -> Strategy + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            strategy: Box::new(strategy),
+            conduct,
+            watches_the_crowd: false,
+            spans_tasks: false,
+            shared_signal: None,
+            landmarks: Vec::new(),
+        }
     }
 
-    /// Bonuses at which the strategy changes course, for the search for the optimum to try.
-    fn landmarks(&self) -> Vec<f64> {
-        Vec::new()
+    /// One that plays every offer alike.
+    pub fn always(strategy: Strategy) -> Self {
+        let uses_signal = strategy.plays.iter().any(|play| play.reporting.uses_signal());
+        let conduct = if uses_signal { Conduct::Other } else { Conduct::IgnoresSignal };
+        Self {
+            shared_signal: strategy.cues.shared_signal,
+            ..Self::new(conduct, move |_| strategy.clone())
+        }
+    }
+}
+
+impl fmt::Debug for AnalyticPolicy {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        self.conduct.fmt(formatter)
     }
 }
 
@@ -105,6 +117,11 @@ impl Situation<'_> {
     /// `c*(B)`.
     pub fn equilibrium_threshold(&self) -> f64 {
         self.threshold_below(0.0)
+    }
+
+    /// The truth, with the threshold `c*(B)`.
+    pub fn honest_strategy(&self) -> Strategy {
+        Strategy::truthful(self.equilibrium_threshold())
     }
 
     /// Against the crowd as it is.
@@ -159,7 +176,7 @@ impl<'a> SettledRoles<'a> {
             self.counts.push(role.count);
             self.strategies.push(match &role.policy {
                 None => OnceCell::new(),
-                Some(policy) if policy.watches_the_crowd() => {
+                Some(policy) if policy.watches_the_crowd => {
                     watchers.push(index);
                     let own = WorkerClass::truthful(0, &role.ability, 0.0);
                     let classes = [own.with_accuracy(2, 1.0), own];
@@ -204,11 +221,8 @@ impl<'a> SettledRoles<'a> {
 
     fn reply(&self, role: usize, crowd: Option<(&Population, usize)>) -> Strategy {
         let situation = Situation { market: self.market, role, terms: self.terms, crowd };
-        self.market.roles()[role]
-            .policy
-            .as_ref()
-            .expect("only analytic policies reply")
-            .strategy(&situation)
+        let policy = self.market.roles()[role].policy.as_ref();
+        (policy.expect("only analytic policies reply").strategy)(&situation)
     }
 }
 

@@ -14,7 +14,8 @@ use crate::game::{Category, Layout, Submission, Totals};
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct VoteCounts {
     labels: usize,
-    counts: Vec<u64>,
+    /// By kind, truth and vote.
+    pub(super) counts: Vec<u64>,
 }
 
 impl VoteCounts {
@@ -40,27 +41,21 @@ impl VoteCounts {
             (at / labels / labels, label(at / labels % labels), label(at % labels), tasks)
         })
     }
-}
-
-#[derive(Debug)]
-pub(crate) struct Marker {
-    pub counts: VoteCounts,
-}
-
-impl Marker {
-    pub fn new(labels: usize, kinds: usize) -> Self {
-        Self { counts: VoteCounts::new(labels, kinds) }
-    }
 
     /// Counts a round's right labels and right votes into its totals. `votes` goes by cell.
     #[inline]
-    pub fn mark(&mut self, submission: Submission, deal: &Deal, votes: &[u8], totals: &mut Totals) {
-        let (layout, is_binary) =
-            (submission.layout, self.counts.labels == 2 && deal.kinds.is_empty());
+    pub(crate) fn mark(
+        &mut self,
+        submission: Submission,
+        deal: &Deal,
+        votes: &[u8],
+        totals: &mut Totals,
+    ) {
+        let (layout, is_binary) = (submission.layout, self.labels == 2 && deal.kinds.is_empty());
         dispatch!(lanes::level(), simd => {
             totals.right_labels = right_labels(simd, submission, deal);
             totals.right_votes = if is_binary {
-                self.count_in_bulk(simd, layout, deal, votes)
+                self.count_binary(simd, layout, deal, votes)
             } else {
                 self.count_each(layout, deal, votes)
             };
@@ -68,7 +63,7 @@ impl Marker {
     }
 
     /// Returns how many votes were right.
-    fn count_each(&mut self, layout: &Layout, deal: &Deal, votes: &[u8]) -> u64 {
+    pub(super) fn count_each(&mut self, layout: &Layout, deal: &Deal, votes: &[u8]) -> u64 {
         let mut right = 0;
         for row in layout.rows() {
             let cells = row.first_cell..row.first_cell + row.tasks;
@@ -76,36 +71,10 @@ impl Marker {
                 zip(cells.clone(), zip(&deal.truths[cells.clone()], &votes[cells]))
             {
                 right += u64::from(vote == truth);
-                self.counts.add(deal.kind(cell), truth.into(), vote.into(), 1);
+                self.add(deal.kind(cell), truth.into(), vote.into(), 1);
             }
         }
         right
-    }
-
-    /// The same for two labels and one kind of task.
-    #[inline(always)]
-    fn count_in_bulk<S: Simd>(
-        &mut self,
-        simd: S,
-        layout: &Layout,
-        deal: &Deal,
-        votes: &[u8],
-    ) -> u64 {
-        let mut tasks = [[0; 2]; 2];
-        for row in layout.rows() {
-            for (first, in_use) in lanes::runs(row.tasks, LANES) {
-                let truths =
-                    lanes::load(simd, &deal.truths, row.first_cell + first).simd_eq(1).to_bitmask();
-                let votes =
-                    lanes::load(simd, votes, row.first_cell + first).simd_eq(1).to_bitmask();
-                for (tasks, truths) in zip(&mut tasks, [!truths & in_use, truths & in_use]) {
-                    tasks[0] += u64::from((truths & !votes).count_ones());
-                    tasks[1] += u64::from((truths & votes).count_ones());
-                }
-            }
-        }
-        zip(&mut self.counts.counts, tasks.as_flattened()).for_each(|(count, more)| *count += more);
-        tasks[0][0] + tasks[1][1]
     }
 }
 

@@ -7,11 +7,11 @@ use std::cell::RefCell;
 use fearless_simd::dispatch;
 use rand::RngCore;
 
-use super::plain_strategy::{PlainStrategy, RUN, RunWords};
-use super::{CostTotal, LabelBuffer, SignalSampler, WorkRecord, WorkerContext};
+use super::simple_strategy::{RUN, RunWords, SimpleStrategy};
 use crate::game::{
     Category, Coins, CompiledStrategy, Confusion, Effort, EffortRule, Kernel, Reporting, lanes,
 };
+use crate::nature::{CostTotal, LabelBuffer, SignalSampler, WorkRecord, WorkerContext};
 
 /// How many runs' random words are drawn at once. No round may have more tasks than they hold.
 const MAX_RUNS: usize = 64;
@@ -45,7 +45,7 @@ impl SignalSampler {
             .effort
             .innate_accuracy(context.rank)
             .map(|accuracy| Confusion::even(accuracy, context.rules.labels()));
-        let plain = PlainStrategy {
+        let simple = SimpleStrategy {
             affordable: compiled.affordable[0],
             confusions: [
                 innate.as_ref().unwrap_or(&context.ability.p_low),
@@ -54,7 +54,7 @@ impl SignalSampler {
             reporting: &play.reporting,
         };
         self.with_draws(context, |draws, record, costs| {
-            let work = BulkWork { plain, kernel, tasks, record, costs };
+            let work = BulkWork { simple, kernel, tasks, record, costs };
             if rounds == 1 && tasks <= RUN / 2 {
                 return work.play_one_round(draws, buffer);
             }
@@ -67,7 +67,7 @@ impl SignalSampler {
 
 /// One worker at some rounds of `tasks` tasks.
 struct BulkWork<'a> {
-    plain: PlainStrategy<'a>,
+    simple: SimpleStrategy<'a>,
     kernel: Kernel,
     tasks: usize,
     record: &'a mut WorkRecord,
@@ -86,14 +86,14 @@ impl BulkWork<'_> {
 
     /// A single round, for which filling vectors would take longer than the work.
     fn play_one_round(self, draws: &mut Coins, buffer: &mut LabelBuffer) {
-        let Self { plain, kernel, tasks, record, costs } = self;
+        let Self { simple, kernel, tasks, record, costs } = self;
         let mut reports = [Category::default(); RUN];
         for (position, report) in reports[..tasks].iter_mut().enumerate() {
             let (task, cost, luck) =
                 (buffer.peek(kernel, position), draws.next_u32(), draws.next_u32());
-            let is_high = plain.affordable.hits(cost);
-            let signal = plain.confusions[usize::from(is_high)].draw(task.looks, luck);
-            *report = plain.report(Effort::high_if(is_high), signal);
+            let is_high = simple.affordable.hits(cost);
+            let signal = simple.confusions[usize::from(is_high)].draw(task.looks, luck);
+            *report = simple.report(Effort::high_if(is_high), signal);
             record.high_effort += u64::from(is_high);
             record.correct += u64::from(*report == task.truth);
             costs.add([(cost, is_high)].into_iter());
@@ -110,13 +110,13 @@ impl BulkWork<'_> {
         tasks: usize,
         misread: &mut [u8],
     ) {
-        let plain = &self.plain;
+        let simple = &self.simple;
         let (paid, right) = dispatch!(lanes::level(), simd => {
-            let paid = plain.sample(simd, room, tasks, misread);
+            let paid = simple.sample(simd, room, tasks, misread);
             let right = match self.kernel {
-                Kernel::Bits => tasks as u64 - plain.report_bits(rounds, misread, self.tasks),
-                Kernel::Nibbles => plain.report_bytes::<_, 1>(simd, rounds, room),
-                Kernel::Bytes => plain.report_bytes::<_, 2>(simd, rounds, room),
+                Kernel::Bits => tasks as u64 - simple.report_bits(rounds, misread, self.tasks),
+                Kernel::Nibbles => simple.report_bytes::<_, 1>(simd, rounds, room),
+                Kernel::Bytes => simple.report_bytes::<_, 2>(simd, rounds, room),
             };
             (paid, right)
         });
@@ -124,7 +124,7 @@ impl BulkWork<'_> {
         self.record.high_effort += paid.tasks;
         self.record.correct += right;
         if !self.costs.add_sum(paid.words, paid.tasks) {
-            dispatch!(lanes::level(), simd => plain.move_paid_costs_forward(simd, room, tasks));
+            dispatch!(lanes::level(), simd => simple.move_paid_costs_forward(simd, room, tasks));
             self.costs.add_paid(&room.as_flattened().as_flattened()[..paid.tasks as usize]);
         }
     }
@@ -147,7 +147,7 @@ mod tests {
         let prior = format!("tasks.prior={:?}", vec![1.0 / labels as f64; labels]);
         let scenario = draft.set(&prior).unwrap().resolve().unwrap();
         let world = scenario.world();
-        (Rules { kernel, ..world.rules().clone() }, world.market.roles()[0].ability.clone())
+        (Rules { kernel, ..world.rules().clone() }, world.market().roles()[0].ability.clone())
     }
 
     /// Random truths, and looks that differ from them where the kernel allows it.
@@ -169,7 +169,7 @@ mod tests {
     fn assert_same_play(rules: &Rules, ability: &Ability, strategy: Strategy) {
         let stream_seed = StreamSeed { seed: 1, replication: 0 };
         let context =
-            &WorkerContext { stream_seed, worker: 0, stage: 0, rank: 0.5, rules, ability };
+            &WorkerContext { stream_seed, worker: 0, role: 0, stage: 0, rank: 0.5, rules, ability };
         let compiled = &CompiledStrategy::new(strategy, ability);
         for (rounds, tasks) in SIZES {
             let start = || (SignalSampler::new(context), dealt(rules, rounds, tasks));

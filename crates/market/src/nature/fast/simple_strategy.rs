@@ -14,7 +14,7 @@ pub(super) const RUN: usize = lanes::WORD_LANES;
 pub(super) type RunWords = [[u32; 2]; RUN];
 
 /// A strategy that needs no cue and no coin. The arrays go by effort, low first.
-pub(super) struct PlainStrategy<'a> {
+pub(super) struct SimpleStrategy<'a> {
     pub affordable: Bernoulli,
     pub confusions: [&'a Confusion; 2],
     pub reporting: &'a Reporting,
@@ -27,7 +27,7 @@ pub(super) struct Paid {
     pub words: u64,
 }
 
-impl PlainStrategy<'_> {
+impl SimpleStrategy<'_> {
     /// Chooses the efforts. It also sets a bit in `misread` for each task whose signal is wrong, if there are two labels.
     #[inline(always)]
     pub fn sample<S: Simd>(

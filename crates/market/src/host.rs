@@ -2,14 +2,11 @@
 
 use std::fmt;
 use std::sync::{Arc, mpsc};
-use std::time::Duration;
 
 use crate::{Error, Result};
 
-const PAUSE_INTERVAL: Duration = Duration::from_millis(5);
-
 /// What a host does between the actors' turns.
-pub(super) type Pause<'a> = &'a mut dyn FnMut();
+pub(crate) type Pause<'a> = &'a mut dyn FnMut();
 
 /// One replication, ready to be played by a [host](crate::Registry::with_host). Dropping it
 /// unplayed interrupts the experiment.
@@ -24,33 +21,17 @@ impl HostedReplication {
 }
 
 #[derive(Clone)]
-pub struct Host(pub Arc<dyn Fn(HostedReplication) + Send + Sync>);
+pub(crate) struct Host(pub Arc<dyn Fn(HostedReplication) + Send + Sync>);
 
 impl Host {
     /// Hands `play` over, and waits until it has been called or dropped.
-    pub(super) fn run<T: Send + 'static>(
+    pub(crate) fn run<T: Send + 'static>(
         &self,
         play: impl FnOnce(Pause<'_>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let (sender, outcome) = mpsc::sync_channel(1);
         self.0(HostedReplication(Box::new(move |pause| drop(sender.send(play(pause))))));
         outcome.recv().unwrap_or(Err(Error::Interrupted))
-    }
-}
-
-/// Awaits `work`, and meanwhile calls `pause`, if there is one, at short intervals.
-pub(super) async fn with_pauses<T>(work: impl Future<Output = T>, pause: Option<Pause<'_>>) -> T {
-    let Some(pause) = pause else { return work.await };
-    let pauses = async {
-        loop {
-            tokio::time::sleep(PAUSE_INTERVAL).await;
-            pause();
-        }
-    };
-    tokio::select! {
-        biased;
-        outcome = work => outcome,
-        never = pauses => never,
     }
 }
 

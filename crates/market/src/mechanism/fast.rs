@@ -1,6 +1,6 @@
 //! Scores DG13 and output agreement, many seats at a time.
 //!
-//! It is a shortcut for those two rules, and is tested against them.
+//! It is a shortcut for those two rules, and the first test below ties it to them.
 //! Scores are counted in whole *points* of `1 / d²`, which makes their sums exact.
 
 use std::iter::zip;
@@ -212,7 +212,41 @@ fn products<S: Simd>(one: u8x64<S>, other: u8x64<S>) -> [i16x32<S>; 2] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::game::Coins;
+    use crate::Draft;
+    use crate::game::{Category, Coins, ReportHistory, Round, Seating, Submission};
+
+    #[test]
+    fn the_shortcut_scores_as_the_rule_does() {
+        let mut coins = Coins::from_seed(1);
+        for (rule, labels, d) in
+            [("dg13", 2, 1), ("dg13", 2, 8), ("dg13", 3, 4), ("output-agreement", 3, 1)]
+        {
+            let text = format!(
+                "payment.rule = '{rule}'\ntasks = {{ labels = {labels}, penalty_tasks = {d} }}\n\
+                 workers = [{{ name = 'all', count = 150 }}]"
+            );
+            let scenario = Draft::from_toml(text).unwrap().resolve().unwrap();
+            let rules = scenario.world().rules();
+            let layout = &Layout::whole_crowd(75, 3, rules.tasks_per_worker);
+            let drawn = Vec::from_iter((0..75 * layout.positions()).map(|_| coins.index(labels)));
+            let (mut reports, seating) = (SeatedReports::default(), &Seating::in_order(75));
+            reports.read_each(layout, |seat, position| Category::new(drawn[position * 75 + seat]));
+            let mut pairings = vec![Pairing::default(); layout.positions()];
+            for (position, pairing) in pairings.iter_mut().enumerate() {
+                pairing.draw(layout, position, (d, rules.penalty_sets), &mut coins);
+            }
+
+            let submission = Submission { layout, seating, reports: &reports, model_labels: &[] };
+            let (history, mut plain) = (ReportHistory::default(), vec![0.0; drawn.len()]);
+            rules
+                .payment
+                .start()
+                .score(&Round::new(labels, submission, &pairings, &history), &mut plain);
+            let mut fast = AgreementScorer::new(rules).unwrap();
+            assert_eq!(fast.score(layout, &reports, &pairings), plain.iter().sum::<f64>());
+            assert!((0..plain.len()).all(|at| fast.get(at % 75, at / 75) == plain[at]), "{rule}");
+        }
+    }
 
     #[test]
     fn each_member_gets_the_score_of_its_seat_in_a_group_of_any_size() {
