@@ -34,7 +34,7 @@ pub use offer::{Offer, Phase, RoundFormat, RoundTerms, Task};
 pub(crate) use rules::group_sizes;
 pub use rules::{Ability, Objective, Rules};
 pub use scoring::ballots::{Ballot, Ballots};
-pub(crate) use scoring::history::{CountedAnswer, ReportHistory};
+pub(crate) use scoring::history::ReportHistory;
 pub use scoring::needs::{Needs, RequesterModel};
 pub use scoring::payment_rule::{AgreementRule, PaymentRule, RuleSpec};
 pub use scoring::reports::{RoundReports, WorkerMatches};

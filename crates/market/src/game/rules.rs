@@ -59,12 +59,10 @@ impl Rules {
 
     /// Packed bits serve only the paper's world.
     pub fn kernel_for<'a>(&self, mut abilities: impl Iterator<Item = &'a Ability>) -> Kernel {
-        let is_even = |ability: &Ability| {
-            ability.p_high.even_accuracy().and(ability.p_low.even_accuracy()).is_some()
-        };
         let has_plain_tasks =
             self.labels() == 2 && self.tasks.kinds.is_empty() && self.ties == Ties::First;
-        if has_plain_tasks && self.pays_for_agreement_alone() && abilities.all(is_even) {
+        if has_plain_tasks && self.pays_for_agreement_alone() && abilities.all(Ability::errs_evenly)
+        {
             Kernel::Bits
         } else {
             Kernel::for_labels(self.labels())
@@ -112,6 +110,13 @@ pub struct Ability {
     pub p_high: Confusion,
     pub p_low: Confusion,
     pub cost: Cost,
+}
+
+impl Ability {
+    /// Whether it is given by two accuracies, and by no matrix.
+    pub fn errs_evenly(&self) -> bool {
+        self.p_high.even_accuracy().and(self.p_low.even_accuracy()).is_some()
+    }
 }
 
 /// The crowd is split into two groups, of which group 0 is the larger if the crowd is odd.

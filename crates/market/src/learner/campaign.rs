@@ -106,36 +106,24 @@ impl ReportTotals {
         self.by_label.resize(labels, 0);
         zip(&mut self.by_label, Category::all(labels))
             .for_each(|(sum, label)| *sum += reports.reports_of(label));
-        self.add_sums(
-            1,
-            [reports.pairs, reports.matches],
-            reports.mean_score,
-            reports.counts.as_ref(),
-        );
+        self.rounds += 1;
+        self.pairs += reports.pairs;
+        self.matches += reports.matches;
+        self.mean_scores += reports.mean_score;
+        self.add_counts(reports.counts.as_ref());
     }
 
     pub fn add(&mut self, other: &Self) {
         self.by_label.resize(self.by_label.len().max(other.by_label.len()), 0);
         zip(&mut self.by_label, &other.by_label).for_each(|(sum, more)| *sum += more);
-        self.add_sums(
-            other.rounds,
-            [other.pairs, other.matches],
-            other.mean_scores,
-            other.counts.as_ref(),
-        );
+        self.rounds += other.rounds;
+        self.pairs += other.pairs;
+        self.matches += other.matches;
+        self.mean_scores += other.mean_scores;
+        self.add_counts(other.counts.as_ref());
     }
 
-    fn add_sums(
-        &mut self,
-        rounds: u64,
-        [pairs, matches]: [u64; 2],
-        mean_scores: f64,
-        counts: Option<&ReportCounts>,
-    ) {
-        self.rounds += rounds;
-        self.pairs += pairs;
-        self.matches += matches;
-        self.mean_scores += mean_scores;
+    fn add_counts(&mut self, counts: Option<&ReportCounts>) {
         match (&mut self.counts, counts) {
             (Some(sums), Some(counts)) => *sums += counts,
             (sums @ None, counts) => *sums = counts.cloned(),

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::campaign::ReportTotals;
 use super::{Belief, Campaign};
-use crate::game::RoundReports;
+use crate::game::{RoundReports, WorkerMatches};
 use crate::theory::first_best;
 
 /// A per-worker estimate takes time in proportion to the crowd, so an arm is refitted only once
@@ -43,31 +43,13 @@ impl WorkerEstimate {
     }
 }
 
-/// Some of a number of trials.
-#[derive(Clone, Copy, Debug, Default)]
-struct Share {
-    hits: u64,
-    trials: u64,
-}
-
-impl Share {
-    fn add(&mut self, hits: u64, trials: u64) {
-        self.hits += hits;
-        self.trials += trials;
-    }
-
-    pub fn rate(self) -> f64 {
-        self.hits as f64 / self.trials as f64
-    }
-}
-
 /// One group's reports at one arm.
 #[derive(Clone, Debug, Default)]
 struct ArmCounts {
     rounds: u64,
     rounds_at_last_fit: u64,
     totals: ReportTotals,
-    workers: BTreeMap<u32, Share>,
+    workers: BTreeMap<u32, WorkerMatches>,
 }
 
 #[derive(Clone, Debug)]
@@ -119,7 +101,9 @@ impl ArmEvidence {
         tally.rounds += 1;
         tally.totals.add_round(reports, self.campaign.labels);
         for worker in &reports.workers {
-            tally.workers.entry(worker.worker).or_default().add(worker.matches, worker.pairs);
+            let seen = tally.workers.entry(worker.worker).or_default();
+            seen.matches += worker.matches;
+            seen.pairs += worker.pairs;
         }
         let per_worker = self.campaign.estimator.is_per_worker();
         if per_worker && (tally.rounds - tally.rounds_at_last_fit) * REFIT_GROWTH < tally.rounds {
@@ -170,7 +154,7 @@ impl ArmEvidence {
             {
                 let fitted = tally.workers.iter().zip(self.fit_workers(tally, group));
                 estimates.extend(fitted.map(|((&worker, seen), (_, p))| {
-                    WorkerEstimate::new(worker, arm.bonus, seen.trials, p)
+                    WorkerEstimate::new(worker, arm.bonus, seen.pairs, p)
                 }));
             }
         }
@@ -203,7 +187,11 @@ impl ArmEvidence {
     /// An accuracy for each sampled worker, and then one for all the rest.
     fn fit_workers(&self, tally: &ArmCounts, group: usize) -> Vec<(usize, f64)> {
         let unsampled = self.campaign.group_sizes[group].saturating_sub(tally.workers.len());
-        let mut pools: Vec<_> = tally.workers.values().map(|seen| (1, seen.rate())).collect();
+        let mut pools: Vec<_> = tally
+            .workers
+            .values()
+            .map(|seen| (1, seen.matches as f64 / seen.pairs as f64))
+            .collect();
         pools.extend((unsampled > 0).then(|| (unsampled, tally.totals.match_rate())));
         let accuracies = self.campaign.estimator.accuracies(
             &pools,

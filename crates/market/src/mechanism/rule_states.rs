@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::game::{CountedAnswer, PaymentRule, Phase, ReportHistory, RoundTerms, Rules};
+use crate::game::{PaymentRule, Phase, ReportHistory, RoundTerms, Rules};
 
 /// The rule's copy for one bonus.
 pub(super) struct RuleState {
@@ -17,12 +17,11 @@ pub(super) struct RuleStates {
     capacity: usize,
     states: BTreeMap<(u64, Option<Phase>), RuleState>,
     uses: u64,
-    pub answers: Vec<CountedAnswer>,
 }
 
 impl RuleStates {
     pub fn new(members: usize, capacity: usize) -> Self {
-        Self { members, capacity, states: BTreeMap::new(), uses: 0, answers: Vec::new() }
+        Self { members, capacity, states: BTreeMap::new(), uses: 0 }
     }
 
     /// Makes room for members who have joined.
@@ -31,11 +30,7 @@ impl RuleStates {
         self.states.values_mut().for_each(|state| state.history.admit(members));
     }
 
-    pub fn at(
-        &mut self,
-        rules: &Rules,
-        terms: RoundTerms,
-    ) -> (&mut RuleState, &mut Vec<CountedAnswer>) {
+    pub fn at(&mut self, rules: &Rules, terms: RoundTerms) -> &mut RuleState {
         let spec = &rules.payment;
         let learns = spec.is_own || spec.needs.label_shares;
         // Without a closed form a learner goes by the scores. Those of its exploration must then
@@ -56,6 +51,6 @@ impl RuleStates {
         });
         self.uses += 1;
         state.last_used = self.uses;
-        (state, &mut self.answers)
+        state
     }
 }

@@ -82,7 +82,7 @@ impl Scorer {
         }
         // Before the rule's history takes this round in.
         if let Some(extra_peers) = self.extra_peers.as_mut().filter(|_| !layout.is_pair()) {
-            let (state, _) = self.states.at(rules, terms);
+            let state = self.states.at(rules, terms);
             let round = Round::new(rules.labels(), submission, pairings, &state.history);
             extra_peers.score(rules, state.rule.as_mut(), &round);
         }
@@ -100,7 +100,7 @@ impl Scorer {
 
     fn score_by_rule(&mut self, terms: RoundTerms, submission: Submission) -> Result<(), String> {
         let Self { rules, pairings, scores, .. } = self;
-        let (state, answers) = self.states.at(rules, terms);
+        let state = self.states.at(rules, terms);
         let round = Round::new(rules.labels(), submission, pairings, &state.history);
         scores.clear();
         scores.resize(submission.layout.scored_positions * submission.layout.seats, 0.0);
@@ -112,8 +112,7 @@ impl Scorer {
             return Err(format!("it gave a score of {score:e}"));
         }
         if rules.payment.needs.label_shares {
-            round.copy_answers(answers);
-            state.history.add(answers, rules.payment.needs.pair_shares);
+            state.history.add_round(rules.labels(), submission, pairings);
         }
         Ok(())
     }

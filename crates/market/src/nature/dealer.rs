@@ -33,7 +33,7 @@ pub(crate) struct Dealer {
     model: Option<RequesterModel>,
     /// The truth of a task outside the campaign.
     spare_truth: Category,
-    draws_features: bool,
+    reads_features: bool,
     streams: TaskStreams,
     /// By cell, for the round just dealt.
     features: Vec<TaskFeatures>,
@@ -52,7 +52,7 @@ impl Dealer {
             spare_truth: samplers.truth(stream(Purpose::FirstGold).next_u32()),
             samplers,
             model,
-            draws_features: reads_features || model.is_some_and(|model| model.is_shared),
+            reads_features,
             streams: TaskStreams {
                 truths: stream(Purpose::Truths),
                 kinds: stream(Purpose::Kinds),
@@ -72,7 +72,7 @@ impl Dealer {
     pub fn enter_stage(&mut self, rules: &Rules, reads_features: bool) {
         self.tasks = rules.tasks.clone();
         self.samplers = TaskSamplers::new(&self.tasks);
-        self.draws_features = reads_features || self.model.is_some_and(|model| model.is_shared);
+        self.reads_features = reads_features;
     }
 
     /// Draws one round's tasks, and writes each seat's onto the matrix.
@@ -116,7 +116,7 @@ impl Dealer {
         }
 
         let truth = |cell: usize| Category(deal.truths[cell]);
-        if self.draws_features {
+        if self.reads_features || self.model.is_some_and(|model| model.is_shared) {
             layout.fill(&mut self.features, |cell| {
                 let steps =
                     if labels == 2 { 1 } else { 1 + streams.shared_errors.index(labels - 1) };

@@ -3,6 +3,10 @@
 //! Most built-in policies are an [`AnalyticPolicy`], which maps an offer to a strategy that is
 //! solved once for a whole cohort. Anything else is a [`Policy`], asked round by round,
 //! or a [`Ring`], which decides for several workers who talk.
+//!
+//! The closed forms can price a strategy, and a worker can play many rounds of one at once. Neither
+//! holds of a `Policy`, whose next choice may depend on anything that it has seen. [`PolicySpec`]
+//! is where the kinds meet: a scenario names any of them alike.
 
 mod adaptive;
 mod behavioral;

@@ -12,11 +12,9 @@ pub(super) fn factory() -> Factory<RuleSpec> {
     super::declare::<PeerTruthSerum>("peer-truth-serum", about, None)
 }
 
-impl PeerTruthSerum {
-    #[inline]
-    fn score_pair(report: Category, peer_report: Category, peers: &PeerStatistics<'_>) -> f64 {
-        std::hint::select_unpredictable(report == peer_report, 1.0 / peers.share(report), 0.0) - 1.0
-    }
+#[inline]
+fn score_pair(report: Category, peer_report: Category, peers: &PeerStatistics<'_>) -> f64 {
+    std::hint::select_unpredictable(report == peer_report, 1.0 / peers.share(report), 0.0) - 1.0
 }
 
 impl PaymentRule for PeerTruthSerum {
@@ -26,7 +24,7 @@ impl PaymentRule for PeerTruthSerum {
 
     fn score(&mut self, round: &Round<'_>, scores: &mut [f64]) {
         round.score_each(scores, |answer| {
-            Self::score_pair(answer.report(), answer.peer_report(), &answer.statistics())
+            score_pair(answer.report(), answer.peer_report(), &answer.statistics())
         });
     }
 
@@ -40,6 +38,6 @@ impl PaymentRule for PeerTruthSerum {
         peer_report: Category,
         peers: &PeerStatistics<'_>,
     ) -> Option<f64> {
-        Some(Self::score_pair(report, peer_report, peers))
+        Some(score_pair(report, peer_report, peers))
     }
 }

@@ -12,12 +12,10 @@ pub(super) fn factory() -> Factory<RuleSpec> {
     super::declare::<SquareRootAgreement>("square-root-agreement", about, None)
 }
 
-impl SquareRootAgreement {
-    #[inline]
-    fn score_pair(report: Category, peer_report: Category, peers: &PeerStatistics<'_>) -> f64 {
-        let reward = 1.0 / peers.joint(report, report).sqrt();
-        std::hint::select_unpredictable(report == peer_report, reward, 0.0) - 1.0
-    }
+#[inline]
+fn score_pair(report: Category, peer_report: Category, peers: &PeerStatistics<'_>) -> f64 {
+    let reward = 1.0 / peers.joint(report, report).sqrt();
+    std::hint::select_unpredictable(report == peer_report, reward, 0.0) - 1.0
 }
 
 impl PaymentRule for SquareRootAgreement {
@@ -27,7 +25,7 @@ impl PaymentRule for SquareRootAgreement {
 
     fn score(&mut self, round: &Round<'_>, scores: &mut [f64]) {
         round.score_each(scores, |answer| {
-            Self::score_pair(answer.report(), answer.peer_report(), &answer.statistics())
+            score_pair(answer.report(), answer.peer_report(), &answer.statistics())
         });
     }
 
@@ -41,6 +39,6 @@ impl PaymentRule for SquareRootAgreement {
         peer_report: Category,
         peers: &PeerStatistics<'_>,
     ) -> Option<f64> {
-        Some(Self::score_pair(report, peer_report, peers))
+        Some(score_pair(report, peer_report, peers))
     }
 }

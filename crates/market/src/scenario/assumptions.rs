@@ -3,9 +3,9 @@
 use super::{Scenario, parse_value};
 use crate::text::{counted, grouped};
 
+#[doc(hidden)]
 impl Scenario {
     /// Why `U(B)` has no closed form, if it has none.
-    #[doc(hidden)]
     pub fn obstacle_to_theory(&self) -> Option<String> {
         let rule = &self.world.rules().payment;
         if !rule.has_closed_form {
@@ -40,7 +40,6 @@ impl Scenario {
     }
 
     /// A sentence for each, at this bonus or else at the optimum.
-    #[doc(hidden)]
     pub fn assumptions(&self, bonus: Option<f64>) -> Vec<String> {
         let (market, rule) = (self.world.market(), &self.world.rules().payment);
         let mut assumptions = Vec::from_iter(self.signal_of_an_empty_cohort());

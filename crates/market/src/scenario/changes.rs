@@ -6,6 +6,7 @@ use toml::{Table, Value};
 
 use super::context::ReadingContext;
 use super::diagnostic::{Diagnostic, KeyPath};
+use super::individuals::rows_of;
 use super::keys::{ChangeKeys, MAX_STAGES};
 use super::overrides;
 use super::setting::{Override, apply};
@@ -236,8 +237,7 @@ impl ChangedKey<'_> {
         };
         let rows = || {
             let (cohort, _) = self.path.within_cohort().filter(|(_, inner)| inner == "count")?;
-            let column = scenario["workers"][cohort].get("table")?.as_table()?.values().next()?;
-            Some(Value::Integer(column.as_array()?.len() as i64))
+            rows_of(&scenario["workers"][cohort])
         };
         found.cloned().or_else(rows)
     }

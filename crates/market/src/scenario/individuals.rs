@@ -91,6 +91,12 @@ impl CohortKeys {
     }
 }
 
+/// How many rows a cohort's checked table has, if it has one.
+pub(super) fn rows_of(cohort: &Value) -> Option<Value> {
+    let column = cohort.get("table")?.as_table()?.values().next()?;
+    Some(Value::Integer(column.as_array()?.len() as i64))
+}
+
 fn check_size(individuals: usize, path: &KeyPath) -> Result<(), Diagnostic> {
     if individuals <= MAX_INDIVIDUALS {
         return Ok(());

@@ -136,53 +136,48 @@ impl Scenario {
         }
         to_toml(&table)
     }
+}
 
-    #[doc(hidden)]
+/// For the experiments and the output.
+#[doc(hidden)]
+impl Scenario {
     pub fn name(&self) -> &str {
         &self.name
     }
 
     /// The files that it was read from.
-    #[doc(hidden)]
     pub fn inputs(&self) -> &[PathBuf] {
         &self.inputs
     }
 
     /// Whether the market has more than one stage.
-    #[doc(hidden)]
     pub fn changes(&self) -> bool {
         self.world.stages.len() > 1
     }
 
-    #[doc(hidden)]
     pub fn has_individuals(&self) -> bool {
         self.cohorts.iter().any(|cohort| !cohort.own_values.is_empty())
     }
 
-    #[doc(hidden)]
     pub fn cohorts(&self) -> &[Cohort] {
         &self.cohorts
     }
 
-    #[doc(hidden)]
     pub fn learner_name(&self) -> &str {
         self.table["requester"]["learner"]["kind"].as_str().unwrap_or_default()
     }
 
     /// The world, with no optimum to measure regret against.
-    #[doc(hidden)]
     pub fn world(&self) -> &World {
         &self.world
     }
 
     /// The world, with its optimum if it has a closed form.
-    #[doc(hidden)]
     pub fn solved_world(&self) -> &Arc<World> {
         self.solved.get_or_init(|| Arc::new(self.world.solved()))
     }
 
     /// Checks a policy from outside the file, and returns it with its defaults.
-    #[doc(hidden)]
     pub fn policy(&self, choice: &Value, culprit: &str) -> Result<(Value, PolicySpec)> {
         self.policy_from(&self.registry, choice, culprit)
     }

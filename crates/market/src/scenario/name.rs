@@ -6,9 +6,9 @@ use super::{Draft, Scenario};
 use crate::key::MAX_NAME_LENGTH;
 use crate::text::shorten;
 
+#[doc(hidden)]
 impl Draft {
     /// Its `name`, or else its file's.
-    #[doc(hidden)]
     pub fn title(&self) -> String {
         match self.written().get("name") {
             Some(Value::String(name)) => name.clone(),
@@ -17,14 +17,13 @@ impl Draft {
     }
 }
 
+#[doc(hidden)]
 impl Scenario {
     /// As [`to_toml`](Self::to_toml), with the name.
-    #[doc(hidden)]
     pub fn to_named_toml(&self) -> String {
         self.name_line() + &self.to_toml()
     }
 
-    #[doc(hidden)]
     pub fn name_line(&self) -> String {
         format!("name = {}\n", Value::from(as_key(&self.name)))
     }

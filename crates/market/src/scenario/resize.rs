@@ -14,9 +14,9 @@ use crate::theory::{Market, WorkerRole};
 /// Two groups of two.
 const MIN_WORKERS: usize = 4;
 
+#[doc(hidden)]
 impl Scenario {
     /// What a cohort earns in place of each task, if it stays out of the market.
-    #[doc(hidden)]
     pub fn outside_pay(&self, cohort: usize) -> Option<f64> {
         match self.world.stage(0).parts[self.world.cohort_roles[cohort].start].spec {
             PolicySpec::StayOut { pay } => Some(pay),
@@ -24,20 +24,17 @@ impl Scenario {
         }
     }
 
-    #[doc(hidden)]
     pub fn has_outsiders(&self) -> bool {
         (0..self.cohorts.len()).any(|cohort| self.outside_pay(cohort).is_some())
     }
 
     /// These counts of the cohorts, with 0 for those that stay out.
-    #[doc(hidden)]
     pub fn taking_part(&self, counts: &[usize]) -> Vec<usize> {
         let count = |cohort| if self.outside_pay(cohort).is_some() { 0 } else { counts[cohort] };
         (0..counts.len()).map(count).collect()
     }
 
     /// The scenario without the workers who stay out; none if too few are left.
-    #[doc(hidden)]
     pub fn without_outsiders(self) -> Option<Self> {
         let written = Vec::from_iter(self.cohorts.iter().map(|cohort| cohort.count));
         let counts = self.taking_part(&written);
@@ -51,7 +48,6 @@ impl Scenario {
     }
 
     /// The world in which each cohort has this many workers; none if they are too few to assign.
-    #[doc(hidden)]
     pub fn world_with(&self, counts: &[usize]) -> Option<World> {
         if self.changes() || self.has_individuals() {
             return self.rebuilt_with(counts);
@@ -101,7 +97,6 @@ impl Scenario {
     }
 
     /// The fewest workers to whom the tasks can be assigned.
-    #[doc(hidden)]
     pub fn smallest_crowd(&self) -> usize {
         let serves = |workers: &usize| self.rules_for(*workers).is_some();
         (MIN_WORKERS..self.workers()).find(serves).unwrap_or(self.workers())

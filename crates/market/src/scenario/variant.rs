@@ -4,6 +4,7 @@ use toml::{Table, Value, toml};
 
 use super::changes::dotted;
 use super::context::ReadingContext;
+use super::individuals::rows_of;
 use super::setting::apply;
 use super::{Registry, Scenario, assemble, to_toml};
 use crate::Result;
@@ -11,29 +12,26 @@ use crate::learner::Bonuses;
 use crate::policy::PolicySpec;
 use crate::theory::WorkerRole;
 
+#[doc(hidden)]
 impl Scenario {
     /// Every rule that it could name. Its own rule keeps its keys.
-    #[doc(hidden)]
     pub fn known_rules(&self) -> Vec<Value> {
         let choice = |name: &str| match self.rule() {
             own if own["kind"].as_str() == Some(name) => own.clone(),
             _ => name.into(),
         };
-        self.registry.rules.names().map(choice).collect()
+        self.registry.rule_names().map(choice).collect()
     }
 
-    #[doc(hidden)]
     pub fn knows_policy(&self, name: &str) -> bool {
         self.registry.policies.names().any(|known| known == name)
     }
 
     /// The rule, with its defaults.
-    #[doc(hidden)]
     pub fn rule(&self) -> &Value {
         &self.table["payment"]["rule"]
     }
 
-    #[doc(hidden)]
     pub fn fixed_bonus(&self) -> Option<f64> {
         match self.world.learner_spec.declaration.bonuses {
             Bonuses::Fixed(bonus) => Some(bonus),
@@ -42,7 +40,6 @@ impl Scenario {
     }
 
     /// Under another rule, and with a `bonus` under a requester who always posts it.
-    #[doc(hidden)]
     pub fn with_payment(&self, rule: &Value, bonus: Option<f64>, culprit: &str) -> Result<Self> {
         let registry = match bonus {
             Some(_) => self.registry.with_built_in_learners(),
@@ -57,13 +54,11 @@ impl Scenario {
     }
 
     /// The pay scheme, with its defaults.
-    #[doc(hidden)]
     pub fn scheme(&self) -> Value {
         let written = self.table["payment"].get("scheme").cloned();
         written.unwrap_or_else(|| self.world.rules().scheme.name.into())
     }
 
-    #[doc(hidden)]
     pub fn with_scheme(&self, scheme: &Value, culprit: &str) -> Result<Self> {
         self.edited(self.registry.clone(), culprit, |table| {
             if let Some(payment) = table["payment"].as_table_mut() {
@@ -72,7 +67,6 @@ impl Scenario {
         })
     }
 
-    #[doc(hidden)]
     pub fn with_replications(&self, replications: u32) -> Result<Self> {
         self.edited(self.registry.clone(), "a trial's replications", |table| {
             table["replications"] = replications.into();
@@ -80,7 +74,6 @@ impl Scenario {
     }
 
     /// `policy` is a built-in one, even if a user's has taken its name.
-    #[doc(hidden)]
     pub fn with_everyone_playing(&self, policy: &Value) -> Result<Self> {
         self.edited(self.registry.with_built_in_policies(), &policy.to_string(), |table| {
             for cohort in table["workers"].as_array_mut().into_iter().flatten() {
@@ -95,7 +88,6 @@ impl Scenario {
 
     /// The same tasks and rule, for a crowd with `count` workers of each built-in policy, who are
     /// paid just their scores. They have the abilities of the first cohort.
-    #[doc(hidden)]
     pub fn with_trial_crowd(&self, policies: &[&str], count: usize) -> Result<Self> {
         let registry = self.registry.with_built_in_policies().with_built_in_learners();
         self.edited(registry, "the check of the rule's closed form", |table| {
@@ -116,13 +108,11 @@ impl Scenario {
     }
 
     /// Checks a built-in policy, even if a user's has taken its name.
-    #[doc(hidden)]
     pub fn built_in_policy(&self, choice: &Value) -> Result<(Value, PolicySpec)> {
         self.policy_from(&self.registry.with_built_in_policies(), choice, &choice.to_string())
     }
 
     /// A campaign of another length, in which each change comes at the same share of the way.
-    #[doc(hidden)]
     pub fn with_rounds(&self, rounds: u64) -> Result<Self> {
         let scaled = |round: &Value| {
             (round.as_integer().unwrap_or(0) as u128 * u128::from(rounds)
@@ -142,7 +132,6 @@ impl Scenario {
     }
 
     /// The market as it is in the first round, and for the whole campaign.
-    #[doc(hidden)]
     pub fn without_changes(&self) -> Result<Self> {
         self.edited(self.registry.clone(), "the first stage", |table| {
             *table = self.first_stage.as_ref().clone();
@@ -157,7 +146,6 @@ impl Scenario {
 
     /// Gives each role of each stage the policy that `policy_of` returns for it, if any. No file
     /// could say as much, so the result must not be saved.
-    #[doc(hidden)]
     pub fn with_roles_playing(
         mut self,
         policy_of: impl Fn(usize, &WorkerRole) -> Option<PolicySpec>,
@@ -176,7 +164,6 @@ impl Scenario {
     }
 
     /// As [`to_toml`](Self::to_toml), but each rule may still choose the tasks per worker.
-    #[doc(hidden)]
     pub fn to_toml_for_any_rule(&self) -> String {
         to_toml(&self.table)
     }
@@ -200,12 +187,10 @@ impl Scenario {
 
 /// Makes a cohort's workers alike in some keys. It keeps the count that its table gave.
 pub(super) fn forget_own_values(cohort: &mut Value, is_forgotten: impl Fn(&str) -> bool) {
+    let rows = rows_of(cohort);
     let Value::Table(cohort) = cohort else { return };
-    let rows = cohort
-        .get("table")
-        .and_then(|table| table.as_table()?.values().next()?.as_array().map(Vec::len));
     if let Some(rows) = rows {
-        cohort.entry("count").or_insert((rows as i64).into());
+        cohort.entry("count").or_insert(rows);
     }
     cohort.retain(|section, keys| match keys {
         Value::Table(keys) if ["draw", "table"].contains(&section) => {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::game::{
-    Category, CountedAnswer, Layout, Pairing, PeerStatistics, ReportHistory, SeatedReports, Seating,
+    Category, Layout, Pairing, PeerStatistics, ReportHistory, SeatedReports, Seating,
 };
 
 /// All that the requester has in hand when one group's round is over.
@@ -38,6 +38,16 @@ pub struct Answer<'a> {
     position: usize,
 }
 
+impl ReportHistory {
+    /// Takes in a round that has been scored.
+    pub fn add_round(&mut self, labels: usize, submission: Submission, pairings: &[Pairing]) {
+        Round::new(labels, submission, pairings, &Self::default()).answers().for_each(|answer| {
+            let reports = [answer.report().index(), answer.peer_report().index()];
+            self.add(answer.context(), [answer.worker(), answer.peer()], reports);
+        });
+    }
+}
+
 impl<'a> Round<'a> {
     /// A round in which every seat's answers are to be scored.
     pub(crate) fn new(
@@ -61,18 +71,6 @@ impl<'a> Round<'a> {
         positions.flat_map(move |(position, pairing)| {
             self.seats.clone().map(move |seat| Answer { round: self, pairing, seat, position })
         })
-    }
-
-    /// Replaces `answers` with this round's, for the history.
-    pub(crate) fn copy_answers(&self, answers: &mut Vec<CountedAnswer>) {
-        answers.clear();
-        self.answers().for_each(|answer| {
-            answers.push(CountedAnswer {
-                context: answer.context() as u8,
-                reports: [answer.report().0, answer.peer_report().0],
-                members: [answer.worker() as u32, answer.peer() as u32],
-            });
-        });
     }
 
     /// Fills `scores` by scoring each answer in turn.

@@ -86,12 +86,11 @@ impl SampleRound {
     }
 
     fn counted(mut self) -> Self {
-        let mut answers = Vec::new();
-        self.round().copy_answers(&mut answers);
         let needs = Needs::default().pair_shares();
         let needs = if self.model_labels.is_empty() { needs } else { needs.model(1.0, false) };
-        self.history = ReportHistory::new(needs, self.labels, self.layout.seats);
-        self.history.add(&answers, true);
+        let mut history = ReportHistory::new(needs, self.labels, self.layout.seats);
+        history.add_round(self.labels, self.round().submission, &self.pairings);
+        self.history = history;
         self
     }
 }

@@ -64,16 +64,10 @@ impl Cost {
         }
     }
 
-    /// Whether it is an exponential so flat that sampling it as a uniform is the more exact.
-    pub fn is_nearly_uniform(self) -> bool {
-        matches!(self, Self::Exponential { rate, max } if rate * max < 1e-8)
-    }
-
     pub fn sampler(self) -> CostSampler {
         match self {
-            Self::Exponential { max, .. } if self.is_nearly_uniform() => {
-                CostSampler::Uniform { max }
-            }
+            // So flat an exponential is sampled more exactly as a uniform.
+            Self::Exponential { rate, max } if rate * max < 1e-8 => CostSampler::Uniform { max },
             Self::Uniform { max } => CostSampler::Uniform { max },
             Self::Power { exponent, max } => CostSampler::Power { root: 1.0 / exponent, max },
             Self::Exponential { rate, max } => {

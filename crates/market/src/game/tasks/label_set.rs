@@ -72,13 +72,9 @@ impl LabelSet {
     }
 
     pub fn find(&self, name: &str) -> Result<Category, String> {
-        match self.position(name) {
-            Some(label) => Ok(label),
-            None => {
-                let names = self.names();
-                let cure = suggest(name, names.iter().map(String::as_str));
-                Err(format!("there is no label `{}`; {cure}", shorten(name, 60)))
-            }
-        }
+        self.position(name).ok_or_else(|| {
+            let cure = suggest(name, self.names().iter().map(String::as_str));
+            format!("there is no label `{}`; {cure}", shorten(name, 60))
+        })
     }
 }

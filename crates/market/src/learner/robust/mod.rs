@@ -9,7 +9,6 @@
 mod calibration;
 mod change;
 mod influence;
-mod probe;
 mod survey;
 
 use self::survey::Survey;

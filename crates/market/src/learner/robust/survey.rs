@@ -5,7 +5,6 @@ use std::collections::VecDeque;
 use super::calibration::Calibration;
 use super::change::{Residual, likeliest_change};
 use super::influence::Influence;
-use super::probe::Probe;
 use crate::game::RoundReports;
 use crate::learner::campaign::ReportTotals;
 use crate::learner::curve::{Curve, CurvePoint};
@@ -16,6 +15,15 @@ use crate::learner::{Belief, Campaign};
 const MAX_PROBES: usize = 4_096;
 /// The curve is fitted again once the probes have grown by one part in this many.
 const REFIT_GROWTH: usize = 12;
+
+/// What is kept of one group's reports in one probe.
+struct Probe {
+    round: u64,
+    arm: usize,
+    totals: ReportTotals,
+    checked_tasks: u64,
+    right_votes: u64,
+}
 
 pub(super) struct Survey {
     bonuses: Vec<f64>,
@@ -50,7 +58,10 @@ impl Survey {
 
     pub fn record(&mut self, arm: usize, reports: &RoundReports, labels: usize) {
         self.influence.record(arm, reports);
-        self.probes.push_back(Probe::new(arm, reports, labels));
+        let mut totals = ReportTotals::default();
+        totals.add_round(reports, labels);
+        let RoundReports { round, checked_tasks, right_votes, .. } = *reports;
+        self.probes.push_back(Probe { round, arm, totals, checked_tasks, right_votes });
         self.probes_since_fit += 1;
     }
 
@@ -116,10 +127,10 @@ impl Survey {
                 .zip(&curve.points)
                 .map(|(belief, point)| campaign.vote_accuracy_behind(belief, &point.profile));
             let votes = Vec::from_iter(votes);
-            let checks = self
-                .probes
-                .iter()
-                .map(|probe| (votes[arms.partition_point(|&arm| arm < probe.arm)], probe));
+            let checks = self.probes.iter().map(|probe| {
+                let estimate = votes[arms.partition_point(|&arm| arm < probe.arm)];
+                (estimate, probe.checked_tasks, probe.right_votes)
+            });
             let calibration = Calibration::fit(campaign.labels, checks);
             curve
                 .beliefs

@@ -41,12 +41,7 @@ impl Market {
             (&self.rules.tasks, self.roles.iter().filter(|role| role.count > 0));
         let is_even = |role: &WorkerRole| {
             matches!(role.conduct(), Conduct::Honest | Conduct::Copying { .. })
-                && role
-                    .ability
-                    .p_high
-                    .even_accuracy()
-                    .and(role.ability.p_low.even_accuracy())
-                    .is_some()
+                && role.ability.errs_evenly()
         };
         tasks.kinds.is_empty()
             && tasks.prior.iter().all(|&share| share == tasks.prior[0])
