@@ -88,8 +88,8 @@ pub use market::{
     Draft, Effort, Equilibrium, Error, Estimate, Extension, Holding, HostedReplication,
     Information, LabelSource, Learner, Mechanism, Needs, Offer, Optimum, PaymentRule,
     PeerStatistics, Phase, Policy, Posting, Reasoning, Registry, Result, Ring, RingRound, Round,
-    RoundReports, SampleRound, Scenario, Screen, Settlement, Suspect, Task, TaskId, Vote,
-    WorkerEstimate, WorkerMatches, fail,
+    RoundReports, Scenario, Screen, Settlement, Suspect, Task, TaskId, Vote, WorkerEstimate,
+    WorkerMatches, fail,
 };
 pub use output::{Column, KeptResults};
 pub use runner::Runner;

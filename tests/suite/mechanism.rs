@@ -1,6 +1,6 @@
-//! The mechanism stepped by hand, and the inputs that users make to test their own code.
+//! The mechanism stepped by hand.
 
-use peerprice::{Agent, Assignment, Category, LabelSource, Runner, SampleRound, Scenario, TaskId};
+use peerprice::{Agent, Assignment, Category, LabelSource, Runner, Scenario, TaskId};
 
 use crate::rules::RULES;
 use crate::support::{Workspace, assert_close, assert_mentions, number, scenario};
@@ -106,28 +106,4 @@ fn a_call_out_of_turn_names_the_next_one_and_loses_nothing() {
     mechanism.assign().unwrap();
     assert_mentions(&mechanism.post().unwrap_err().to_string(), &["call `settle` next"]);
     assert!(mechanism.settle(source).is_ok());
-}
-
-#[test]
-fn a_sample_round_shows_a_rule_the_reports_that_it_was_given() {
-    let tasks = [[0, 1, 2], [1, 1, 0], [2, 0, 0], [2, 2, 1]].map(|task| task.map(Category::new));
-    let model = [2, 0, 1, 0].map(Category::new);
-    let sample = SampleRound::new(3, &tasks).unwrap().with_model_labels(&model).unwrap();
-    assert_eq!(sample.round().answers().count(), 12);
-    for answer in sample.round().answers() {
-        let (reports, place) = (tasks[answer.task()], (4 + answer.task() - answer.worker()) % 4);
-        assert_eq!(answer.report(), reports[place]);
-        assert!((0..3).any(|peer| peer != place && reports[peer] == answer.peer_report()));
-        assert_eq!(answer.model_label(), Some(model[answer.task()]));
-    }
-    assert_mentions(&SampleRound::new(2, &tasks).unwrap_err().to_string(), &["label 2"]);
-    assert_mentions(&SampleRound::new(3, &tasks[..3]).unwrap_err().to_string(), &["more tasks"]);
-}
-
-#[test]
-fn a_campaign_values_a_bonus_outside_a_market() {
-    // MODEL.md's figures at a bonus of 0.5, where two workers match at (1 + q²) / 2.
-    let match_rate = (1.0 + (2.0 * 0.813639f64 - 1.0).powi(2)) / 2.0;
-    let belief = scenario("paper", &[]).campaign().assess(0.5, 1000, match_rate, 0.0);
-    assert_close(belief.utility, 0.849732, 1e-5);
 }

@@ -114,14 +114,13 @@ async fn the_library_works_inside_a_runtime_and_can_be_cancelled() {
     ));
 }
 
-/// Fails the run if a match rate that is not a number gives it a belief.
+/// Fails the run if it gets a belief from no reports.
 #[derive(Clone, Deserialize)]
 struct Credulous {}
 
 impl Learner for Credulous {
     fn start(&mut self, campaign: &Campaign) {
-        assert!(campaign.assess(0.5, 100, 0.8, 0.0).is_known());
-        assert!(!campaign.assess(0.5, 100, f64::NAN, 0.0).is_known());
+        assert!(!campaign.assess_rounds(0.5, []).is_known());
     }
 
     fn post(&mut self, _: u64, _: &mut Coins) -> Posting {

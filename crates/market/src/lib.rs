@@ -89,7 +89,7 @@ pub use error::{Error, Result, fail};
 pub use estimate::Estimate;
 pub use game::{
     Answer, Ballot, Ballots, Category, Coins, Effort, Needs, Offer, PaymentRule, PeerStatistics,
-    Phase, Round, RoundReports, SampleRound, Task, WorkerMatches,
+    Phase, Round, RoundReports, Task, WorkerMatches,
 };
 pub use host::HostedReplication;
 pub use learner::{Belief, Campaign, Learner, Posting, WorkerEstimate};

@@ -39,7 +39,6 @@ pub use scoring::needs::{Needs, RequesterModel};
 pub use scoring::payment_rule::{AgreementRule, PaymentRule, RuleSpec};
 pub use scoring::reports::{RoundReports, WorkerMatches};
 pub use scoring::round::{Answer, Round, Submission};
-pub use scoring::sample_round::SampleRound;
 pub use scoring::scheme::{Account, Contest, PeriodScheme, Scheme};
 pub(crate) use scoring::score_distribution::Outcomes;
 pub use scoring::score_distribution::ScoreDistribution;

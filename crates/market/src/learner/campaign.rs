@@ -13,8 +13,6 @@ use crate::game::{
 use crate::theory::VoteSolver;
 
 /// What the requester knows before the first round: neither the prior nor anything of the workers.
-///
-/// To make one for a test, see [`Scenario::campaign`](crate::Scenario::campaign).
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Campaign {
@@ -102,10 +100,9 @@ impl ReportProfile {
 }
 
 impl ReportTotals {
-    pub fn add_round(&mut self, reports: &RoundReports, labels: usize) {
-        self.by_label.resize(labels, 0);
-        zip(&mut self.by_label, Category::all(labels))
-            .for_each(|(sum, label)| *sum += reports.reports_of(label));
+    pub fn add_round(&mut self, reports: &RoundReports) {
+        self.by_label.resize(reports.by_label.len(), 0);
+        zip(&mut self.by_label, &reports.by_label).for_each(|(sum, more)| *sum += more);
         self.rounds += 1;
         self.pairs += reports.pairs;
         self.matches += reports.matches;
@@ -169,26 +166,15 @@ impl Campaign {
         }
     }
 
-    /// The paper's estimate of what `bonus` is worth, from `samples` pairs of reports that agreed
-    /// at `match_rate`, and from the mean report on a scale of -1 to 1.
-    ///
-    /// With more than two labels it ignores `mean_report`, and takes all labels to be equally
-    /// common. A figure that is not a number gives a belief that is not [known](Belief::is_known),
-    /// and so does a rule with no closed form. [`assess_rounds`](Self::assess_rounds) has neither
-    /// limit.
-    pub fn assess(&self, bonus: f64, samples: u64, match_rate: f64, mean_report: f64) -> Belief {
-        let leans = if self.labels == 2 { vec![mean_report] } else { vec![0.0; self.labels - 1] };
-        self.assess_profile(bonus, samples, match_rate, &ReportProfile { leans, score: None })
-    }
-
-    /// What `bonus` is worth, from the reports of some rounds that were played at it.
+    /// The paper's estimate of what `bonus` is worth, from the reports of some rounds that were
+    /// played at it. With no reports, the belief is not [known](Belief::is_known).
     pub fn assess_rounds<'a>(
         &self,
         bonus: f64,
         rounds: impl IntoIterator<Item = &'a RoundReports>,
     ) -> Belief {
         let mut totals = ReportTotals::default();
-        rounds.into_iter().for_each(|reports| totals.add_round(reports, self.labels));
+        rounds.into_iter().for_each(|reports| totals.add_round(reports));
         self.assess_profile(bonus, totals.pairs, totals.match_rate(), &self.profile(&totals))
     }
 
@@ -340,5 +326,21 @@ impl Campaign {
     /// The groups whose reports may set the price of `group`.
     pub(super) fn sources(&self, group: usize) -> std::ops::Range<usize> {
         if self.cross_validation { 1 - group..2 - group } else { 0..2 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Draft;
+
+    #[test]
+    fn a_bonus_is_valued_as_the_closed_form_values_it() {
+        // The paper's market at a bonus of 0.5, where two workers match at (1 + q²) / 2.
+        let match_rate = (1.0 + (2.0 * 0.813639f64 - 1.0).powi(2)) / 2.0;
+        let scenario = Draft::example("paper").unwrap().resolve().unwrap();
+        let profile = ReportProfile { leans: vec![0.0], score: None };
+        let belief = scenario.world().campaign.assess_profile(0.5, 1000, match_rate, &profile);
+        assert!((belief.utility - 0.849732).abs() < 1e-5);
     }
 }

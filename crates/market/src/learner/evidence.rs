@@ -99,7 +99,7 @@ impl ArmEvidence {
         let Some(arm) = self.arm_at(reports.bonus) else { return };
         let tally = &mut self.arms[arm].tallies[reports.group];
         tally.rounds += 1;
-        tally.totals.add_round(reports, self.campaign.labels);
+        tally.totals.add_round(reports);
         for worker in &reports.workers {
             let seen = tally.workers.entry(worker.worker).or_default();
             seen.matches += worker.matches;

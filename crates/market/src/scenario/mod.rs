@@ -53,7 +53,6 @@ pub use world::World;
 
 use crate::Result;
 use crate::game::Category;
-use crate::learner::Campaign;
 use crate::mechanism::Mechanism;
 use crate::policy::PolicySpec;
 
@@ -104,11 +103,6 @@ impl Scenario {
     /// The size of the crowd in the first round.
     pub fn workers(&self) -> usize {
         self.world.workers()
-    }
-
-    /// What the requester knows before the first round, for trying a learner outside a market.
-    pub fn campaign(&self) -> Campaign {
-        self.world.campaign.clone()
     }
 
     /// The requester's side of one replication, counted from 0, to be stepped by hand.

@@ -27,16 +27,6 @@ pub struct Ballots {
 }
 
 impl Ballots {
-    /// A round made by hand, to test your own code. Each task is a list of workers and their reports.
-    pub fn new(round: u64, labels: usize, tasks: &[Vec<(u32, Category)>]) -> Self {
-        let ballots =
-            Vec::from_iter(tasks.iter().flatten().map(|&(worker, label)| Ballot { worker, label }));
-        let members = ballots.iter().map(|ballot| ballot.worker as usize + 1).max().unwrap_or(0);
-        let runs =
-            tasks.iter().filter(|task| !task.is_empty()).map(|task| (1, task.len())).collect();
-        Self { round, labels, members, ballots, runs, gold: Vec::new() }
-    }
-
     /// The round, counted from 1.
     pub fn round(&self) -> u64 {
         self.round

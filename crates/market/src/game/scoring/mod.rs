@@ -7,7 +7,6 @@ pub(super) mod needs;
 pub(super) mod payment_rule;
 pub(super) mod reports;
 pub(super) mod round;
-pub(super) mod sample_round;
 pub(super) mod scheme;
 pub(super) mod score_distribution;
 pub(super) mod statistics;

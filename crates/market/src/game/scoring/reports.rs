@@ -14,8 +14,6 @@ pub struct RoundReports {
     pub bonus: f64,
     /// How many reports the group made.
     pub labels: u64,
-    /// How many of them were +1, which is the second label.
-    pub positives: u64,
     /// How many pairs of reports were on the same task.
     pub pairs: u64,
     /// How many of those pairs agreed.
@@ -29,8 +27,8 @@ pub struct RoundReports {
     pub checked_tasks: u64,
     /// On how many of those her vote was right.
     pub right_votes: u64,
-    /// How many reports gave each label after the second.
-    pub(crate) later_labels: Vec<u64>,
+    /// How many reports gave each label.
+    pub(crate) by_label: Vec<u64>,
     /// The scored reports and their pairs, if the estimate of the score takes them.
     pub(crate) counts: Option<ReportCounts>,
 }
@@ -38,18 +36,14 @@ pub struct RoundReports {
 impl RoundReports {
     /// How many of the reports gave this label.
     pub fn reports_of(&self, label: Category) -> u64 {
-        match label.index() {
-            0 => self.labels - self.positives - self.later_labels.iter().sum::<u64>(),
-            1 => self.positives,
-            later => self.later_labels.get(later - 2).copied().unwrap_or(0),
-        }
+        self.by_label.get(label.index()).copied().unwrap_or(0)
     }
 
     /// Counts a round. If each worker's pairs are wanted, `workers` must have an entry for each seat.
     pub(crate) fn add_round(&mut self, labels: usize, rule: &RuleSpec, submission: Submission) {
         let Submission { layout, reports, model_labels, .. } = submission;
 
-        self.later_labels.resize(labels - 2, 0);
+        self.by_label.resize(labels, 0);
         if rule.agreement.is_none() && rule.has_closed_form {
             self.counts = Some(ReportCounts::new(labels, rule.needs.contexts(labels)));
         }
@@ -63,10 +57,7 @@ impl RoundReports {
                 for ballot in ballots() {
                     self.matches += u64::from(tally[ballot.index()]);
                     tally[ballot.index()] += 1;
-                    self.positives += u64::from(ballot.0 == 1);
-                    if let Some(later) = self.later_labels.get_mut(ballot.index().wrapping_sub(2)) {
-                        *later += 1;
-                    }
+                    self.by_label[ballot.index()] += 1;
                 }
                 if !self.workers.is_empty() {
                     for (ballot, &(_, offset)) in ballots().zip(&row.voters) {

@@ -16,9 +16,7 @@ pub struct Submission<'a> {
     pub model_labels: &'a [Category],
 }
 
-/// The reports of one group in one round. To make one for a test, see [`SampleRound`].
-///
-/// [`SampleRound`]: crate::SampleRound
+/// The reports of one group in one round.
 pub struct Round<'a> {
     pub(crate) labels: usize,
     pub(crate) submission: Submission<'a>,

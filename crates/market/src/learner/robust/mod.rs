@@ -125,7 +125,7 @@ impl Learner for Robust {
         let arm = self.bonuses.partition_point(|&bonus| bonus < reports.bonus);
         for (group, survey) in self.surveys.iter_mut().enumerate() {
             if self.campaign.sources(group).contains(&reports.group) {
-                survey.record(arm, reports, self.campaign.labels);
+                survey.record(arm, reports);
             }
         }
         if reports.group == 1 {

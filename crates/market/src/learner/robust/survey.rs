@@ -56,10 +56,10 @@ impl Survey {
         self.curve.as_ref().map_or(&[], |curve| &curve.beliefs)
     }
 
-    pub fn record(&mut self, arm: usize, reports: &RoundReports, labels: usize) {
+    pub fn record(&mut self, arm: usize, reports: &RoundReports) {
         self.influence.record(arm, reports);
         let mut totals = ReportTotals::default();
-        totals.add_round(reports, labels);
+        totals.add_round(reports);
         let RoundReports { round, checked_tasks, right_votes, .. } = *reports;
         self.probes.push_back(Probe { round, arm, totals, checked_tasks, right_votes });
         self.probes_since_fit += 1;
