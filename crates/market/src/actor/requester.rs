@@ -39,7 +39,7 @@ impl Requester {
 
     /// `referees` has one for each group that is played.
     pub async fn run(mut self, mut referees: Vec<RefereeChannels>) -> Result<Conclusions> {
-        while self.pricing.round() < self.replication.last_round {
+        while self.pricing.round < self.replication.last_round {
             let block = self.next_block()?;
             for referee in &referees {
                 referee.blocks.send(block.clone()).await.map_err(|_| Error::Interrupted)?;
@@ -59,7 +59,7 @@ impl Requester {
         let screens = self.replication.world.defences.screen.is_some();
         let mut runs: Vec<PostingRun> = Vec::new();
         let (mut awaits_reports, mut events) = (false, Vec::new());
-        for round in (self.pricing.round() + 1..=last_round).take(block_rounds) {
+        for round in (self.pricing.round + 1..=last_round).take(block_rounds) {
             // A trace shows beliefs with every earlier report in, whatever the block size.
             let watched = watch.requester && round >= watch.first_round;
             let follows_review = screens && (round - 1).is_multiple_of(REVIEW_ROUNDS);
@@ -100,7 +100,7 @@ impl Requester {
             }
         }
         Ok(RoundEvent {
-            round: self.pricing.round(),
+            round: self.pricing.round,
             phase: posting.phase,
             arm: posting.arm.map(|arm| arm + 1),
             bonus_0: posting.bonuses[0],
@@ -113,7 +113,7 @@ impl Requester {
             utility_1: second.map(|belief| belief.utility),
             reason: posting.reason,
             remark: self.pricing.remark()?,
-            stage: self.replication.world.stage_number(self.pricing.stage()),
+            stage: self.replication.world.stage_number(self.pricing.stage),
             replaced,
         })
     }

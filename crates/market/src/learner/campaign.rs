@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::estimator::quality_of;
 use super::{Estimator, accuracy_from_match_rate};
 use crate::game::{
     AgreementRule, Category, Confusion, Objective, ReportCounts, RoundReports, RuleSpec, Rules,
@@ -213,11 +214,13 @@ impl Campaign {
         crowd: &[(usize, f64)],
         profile: &ReportProfile,
     ) -> Belief {
-        // `q`: how far a worker is from guessing, as a share of the way to being always right.
         let labels = self.labels as f64;
-        let quality_of = |accuracy: f64| (labels * accuracy - 1.0) / (labels - 1.0);
+
         let total = |power: i32| {
-            crowd.iter().map(|&(count, p)| count as f64 * quality_of(p).powi(power)).sum::<f64>()
+            crowd
+                .iter()
+                .map(|&(count, p)| count as f64 * quality_of(p, self.labels).powi(power))
+                .sum::<f64>()
         };
         let workers = total(0);
         let quality = total(1) / workers;
@@ -300,7 +303,7 @@ impl Campaign {
 
     /// The share of right votes behind a belief.
     pub(super) fn vote_accuracy_behind(&self, belief: &Belief, profile: &ReportProfile) -> f64 {
-        let quality = (self.labels as f64 * belief.accuracy - 1.0) / (self.labels - 1) as f64;
+        let quality = quality_of(belief.accuracy, self.labels);
         self.vote_accuracy(&[(self.labels_per_task, belief.accuracy)], &profile.prior(quality))
     }
 

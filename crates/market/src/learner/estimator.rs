@@ -42,6 +42,11 @@ impl Estimator {
     }
 }
 
+/// `q`: how far an accuracy is from guessing, as a share of the way to being always right.
+pub(super) fn quality_of(accuracy: f64, labels: usize) -> f64 {
+    (labels as f64 * accuracy - 1.0) / (labels - 1) as f64
+}
+
 /// Inverts `m = p² + (1 - p)² / (C - 1)`, which holds if errors are even and independent.
 pub fn accuracy_from_match_rate(match_rate: f64, labels: usize) -> f64 {
     let chance = 1.0 / labels as f64;

@@ -4,6 +4,7 @@
 //! price comes only from the other group's exploration reports.
 
 use super::curve::{Curve, CurvePoint, rounds_worth_exploring, spread_arms};
+use super::estimator::quality_of;
 use super::evidence::ArmEvidence;
 use super::{
     Belief, Bonuses, Campaign, Declaration, Learner, LearnerSpec, Posting, WorkerEstimate,
@@ -56,8 +57,7 @@ impl WholeCrowd {
 fn fit(evidence: &mut ArmEvidence, group: usize) -> Curve {
     let (mut samples, mut points, labels) = (0, Vec::new(), evidence.campaign.labels);
     let implied_rate = |accuracy: f64| {
-        let quality = (labels as f64 * accuracy - 1.0) / (labels - 1) as f64;
-        (1.0 + (labels - 1) as f64 * quality.powi(2)) / labels as f64
+        (1.0 + (labels - 1) as f64 * quality_of(accuracy, labels).powi(2)) / labels as f64
     };
     for arm in 0..evidence.len() {
         let totals = evidence.pooled(arm, group);

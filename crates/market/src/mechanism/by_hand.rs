@@ -88,17 +88,17 @@ impl Mechanism {
     /// Opens the next round, and returns each group's offer; none once the campaign is over.
     pub fn post(&mut self) -> Result<Option<[Offer; 2]>> {
         let Step::Settled = self.step else { return Err(self.out_of_turn("post")) };
-        if self.pricing.round() == self.rules.rounds {
+        if self.pricing.round == self.rules.rounds {
             return Ok(None);
         }
         self.step = Step::Failed;
         let is_new_stage = self.pricing.is_at_end_of_stage();
         let posting = self.pricing.post()?;
         for group in self.groups.iter_mut().filter(|_| is_new_stage) {
-            group.enter_stage(&self.turnover.stages[self.pricing.stage()], &self.split);
+            group.enter_stage(&self.turnover.stages[self.pricing.stage], &self.split);
         }
         self.step = Step::Posted(posting);
-        Ok(Some([0, 1].map(|group| posting.terms(group).offer(self.pricing.round(), &self.rules))))
+        Ok(Some([0, 1].map(|group| posting.terms(group).offer(self.pricing.round, &self.rules))))
     }
 
     /// Gives out the round's tasks.
@@ -134,7 +134,7 @@ impl Mechanism {
             self.pricing.observe([&first, &second])?;
         }
         for group in &mut self.groups {
-            settlement.dismissals.extend_from_slice(group.review(self.pricing.round())?);
+            settlement.dismissals.extend_from_slice(group.review(self.pricing.round)?);
         }
         self.step = Step::Settled;
         Ok(settlement)
@@ -149,7 +149,7 @@ impl Mechanism {
         settlement: &mut Settlement,
     ) -> Result<RoundReports> {
         let (layouts, terms, round) =
-            (self.groups[group].layouts(), posting.terms(group), self.pricing.round());
+            (self.groups[group].layouts(), posting.terms(group), self.pricing.round);
         let layout = layouts.of(terms.format);
         let mut source = CheckedSource {
             source,
@@ -189,7 +189,7 @@ impl Mechanism {
 
     /// By seat, then position.
     fn assignments(&self, group: usize, layout: &Layout, seating: &Seating) -> Vec<Assignment> {
-        let (round, roster) = (self.pricing.round(), &self.groups[group].roster);
+        let (round, roster) = (self.pricing.round, &self.groups[group].roster);
         let of_seat = |(seat, member)| {
             (0..layout.positions()).map(move |position| Assignment {
                 worker: roster.worker(member),
@@ -214,7 +214,7 @@ impl fmt::Debug for Mechanism {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter
             .debug_struct("Mechanism")
-            .field("round", &self.pricing.round())
+            .field("round", &self.pricing.round)
             .finish_non_exhaustive()
     }
 }

@@ -24,8 +24,8 @@ pub(crate) struct Pricing {
     replication: u64,
     turnover: Arc<Turnover>,
     /// The last round posted, and its stage.
-    round: u64,
-    stage: usize,
+    pub round: u64,
+    pub stage: usize,
 }
 
 impl Pricing {
@@ -42,18 +42,6 @@ impl Pricing {
             round: 0,
             stage: 0,
         })
-    }
-
-    /// The last round posted.
-    #[inline]
-    pub fn round(&self) -> u64 {
-        self.round
-    }
-
-    /// The stage of the last round posted.
-    #[inline]
-    pub fn stage(&self) -> usize {
-        self.stage
     }
 
     /// Whether the next round begins a new stage.

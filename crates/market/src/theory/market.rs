@@ -217,35 +217,27 @@ impl Market {
         self.settle(terms).1
     }
 
-    /// The classes of each role in turn, and where each role's begin and the last one's end.
-    pub(super) fn classes<'a>(
+    /// Shows `work` the crowd in which so many workers of each role play a strategy.
+    fn with_population<'a, T>(
         &self,
-        roles: impl Iterator<Item = (usize, &'a Strategy)>,
-    ) -> (Vec<WorkerClass>, Vec<usize>) {
-        let (mut classes, mut firsts) = (Vec::new(), vec![0]);
-        for ((count, strategy), role) in zip(roles, &self.roles) {
-            classes.extend(WorkerClass::split(count, strategy, &role.ability));
-            firsts.push(classes.len());
-        }
-        (classes, firsts)
-    }
-
-    pub(super) fn population<'a>(&'a self, classes: &'a [WorkerClass]) -> Population<'a> {
-        Population::new(&self.rules, &self.types, classes, self.signals())
-    }
-
-    /// Shows `work` the crowd that plays these strategies, and where each role's classes begin.
-    fn with_population<T>(
-        &self,
-        (counts, strategies): &(Vec<usize>, Vec<Option<Strategy>>),
-        work: impl FnOnce(&Population, &[usize]) -> T,
+        roles: impl Iterator<Item = (usize, Option<&'a Strategy>)>,
+        work: impl FnOnce(&Population) -> T,
     ) -> T {
         // Only an empty role can lack a strategy here.
-        let idle = Strategy::truthful(0.0);
-        let (classes, firsts) = self.classes(
-            zip(counts, strategies)
-                .map(|(&count, strategy)| (count, strategy.as_ref().unwrap_or(&idle))),
-        );
-        work(&self.population(&classes), &firsts)
+        let (idle, mut classes, mut by_role) = (Strategy::truthful(0.0), Vec::new(), Vec::new());
+        for ((count, strategy), role) in zip(roles, &self.roles) {
+            let first = classes.len();
+            classes.extend(WorkerClass::split(count, strategy.unwrap_or(&idle), &role.ability));
+            by_role.push(first..classes.len());
+        }
+        let mut population = Population::new(&self.rules, &self.types, &classes, self.signals());
+        population.by_role = &by_role;
+        work(&population)
+    }
+
+    /// The same for the crowd that an ordinary round at this bonus settles on.
+    fn at_bonus<T>(&self, bonus: f64, work: impl FnOnce(&Population) -> T) -> T {
+        let (counts, strategies) = self.settle(RoundTerms::exploit(bonus));
+        self.with_population(zip(counts, strategies.iter().map(Option::as_ref)), work)
     }
 }

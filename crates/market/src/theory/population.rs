@@ -5,6 +5,7 @@
 //! as integrals over the luck, so the work grows only in proportion to the number of classes.
 
 use std::iter::zip;
+use std::ops::Range;
 
 use super::WorkerClass;
 use super::background::Background;
@@ -52,6 +53,8 @@ pub(super) fn expectation(chances: &[f64], values: &[f64]) -> f64 {
 pub(super) struct Population<'a> {
     pub rules: &'a Rules,
     pub classes: &'a [WorkerClass],
+    /// The classes of each role, in a market's crowd.
+    pub by_role: &'a [Range<usize>],
     pub backgrounds: Vec<Background<'a>>,
     /// The lucks at which someone's shared signal turns wrong, rising from 0 to 1.
     pub cuts: Vec<f64>,
@@ -114,6 +117,7 @@ impl<'a> Population<'a> {
         let mut population = Self {
             rules,
             classes,
+            by_role: &[],
             backgrounds,
             cuts,
             workers,
@@ -124,6 +128,14 @@ impl<'a> Population<'a> {
         };
         population.integrate();
         population
+    }
+
+    /// The mean over a role's workers of a value for each class.
+    pub fn mean_in(&self, role: usize, value: impl Fn(usize) -> f64) -> f64 {
+        let (classes, weight) =
+            (&self.by_role[role], |class: usize| self.classes[class].count.max(1) as f64);
+        let total: f64 = classes.clone().map(weight).sum();
+        classes.clone().map(|class| weight(class) / total * value(class)).sum()
     }
 
     /// The distribution of a class's reports, if the shared signal is right for it or not.

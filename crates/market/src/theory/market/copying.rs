@@ -49,10 +49,10 @@ impl Market {
     }
 
     /// By class: its full rings, and then any short one.
-    fn parties(&self, population: &Population, firsts: &[usize]) -> Vec<Party> {
+    fn parties(&self, population: &Population) -> Vec<Party> {
         let mut parties = Vec::new();
-        for (ends, role) in zip(firsts.windows(2), &self.roles) {
-            for class in ends[0]..ends[1] {
+        for (classes, role) in zip(population.by_role, &self.roles) {
+            for class in classes.clone() {
                 let (count, effort) = (
                     population.classes[class].count,
                     population.classes[class].strategy.plays[0].effort,
@@ -75,27 +75,17 @@ impl Market {
         parties
     }
 
-    pub(super) fn vote_accuracy_with_rings(
-        &self,
-        population: &Population,
-        firsts: &[usize],
-    ) -> f64 {
-        RingCrowd::new(population, &self.parties(population, firsts))
-            .vote_accuracy(self.vote_solver())
+    pub(super) fn vote_accuracy_with_rings(&self, population: &Population) -> f64 {
+        RingCrowd::new(population, &self.parties(population)).vote_accuracy(self.vote_solver())
     }
 
     /// Corrects the outcomes that the roles would have if nobody copied.
-    pub(super) fn add_copying(
-        &self,
-        population: &Population,
-        firsts: &[usize],
-        outcomes: &mut [RoleOutcome],
-    ) {
-        let parties = self.parties(population, firsts);
+    pub(super) fn add_copying(&self, population: &Population, outcomes: &mut [RoleOutcome]) {
+        let parties = self.parties(population);
         let by_party = RingCrowd::new(population, &parties).outcomes();
-        for ((ends, role), outcome) in zip(zip(firsts.windows(2), &self.roles), outcomes) {
-            let [first, end] =
-                [ends[0], ends[1]].map(|end| parties.partition_point(|party| party.class < end));
+        for ((classes, role), outcome) in zip(zip(population.by_role, &self.roles), outcomes) {
+            let [first, end] = [classes.start, classes.end]
+                .map(|end| parties.partition_point(|party| party.class < end));
             let workers: usize =
                 parties[first..end].iter().map(|party| party.workers().max(1)).sum();
             let alone = std::mem::take(outcome);

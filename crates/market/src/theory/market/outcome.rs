@@ -55,11 +55,9 @@ impl Market {
     pub(super) fn vote_solver(&self) -> &VoteSolver {
         self.vote_solver.get_or_init(|| {
             let (labels, voters) = (self.rules.labels(), self.rules.labels_per_task);
-            let size = |population: &Population, _: &[usize]| {
+            let pools = self.at_bonus(self.rules.max_bonus, |population| {
                 population.classes.len() * population.backgrounds.len()
-            };
-            let pools =
-                self.with_population(&self.settle(RoundTerms::exploit(self.rules.max_bonus)), size);
+            });
             let depth = self
                 .roles
                 .iter()
@@ -80,11 +78,10 @@ impl Market {
 
     /// A 95% bound on the error of the vote's accuracy at a bonus, if it is approximate.
     pub fn vote_error(&self, bonus: f64) -> Option<f64> {
-        let error = |population: &Population, _: &[usize]| {
+        let error = |population: &Population| {
             population.vote_error(self.vote_solver(), population.vote_accuracy(self.vote_solver()))
         };
-        self.approximates_vote()
-            .then(|| self.with_population(&self.settle(RoundTerms::exploit(bonus)), error))
+        self.approximates_vote().then(|| self.at_bonus(bonus, error))
     }
 
     /// What `bonus` comes to in an ordinary round. Meaningful only if the market has a closed form.
@@ -94,39 +91,14 @@ impl Market {
 
     /// The same for the strategies, and the stake, that any terms bring about.
     pub fn outcome_under(&self, terms: RoundTerms) -> Outcome {
-        let settled = self.settle(terms);
+        let (counts, strategies) = self.settle(terms);
         let last = || self.last_outcome.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = Some(last()).filter(|last| last.0 == settled.1).map(|last| last.1);
+        let known = Some(last()).filter(|last| last.0 == strategies).map(|last| last.1);
         let outcome = known.unwrap_or_else(|| {
-            let outcome = self.with_population(&settled, |population, firsts| {
-                let fixed_pay = self
-                    .rules
-                    .scheme
-                    .periods
-                    .as_ref()
-                    .and_then(|periods| periods.fixed_pay_per_label());
-                let mut by_role = self.work_by_role(population, firsts);
-                if fixed_pay.is_none() {
-                    self.add_pay(population, firsts, &mut by_role);
-                }
-                let present = || zip(&settled.0, &by_role).filter(|(count, _)| **count > 0);
-                let mean = |part: fn(&RoleOutcome) -> f64| {
-                    present().map(|(&count, role)| count as f64 * part(role)).sum::<f64>()
-                        / population.workers
-                };
-                Outcome {
-                    label_accuracy: mean(|role| role.label_accuracy),
-                    vote_accuracy: if self.has_rings() {
-                        self.vote_accuracy_with_rings(population, firsts)
-                    } else {
-                        population.vote_accuracy(self.vote_solver())
-                    },
-                    expected_score: mean(|role| role.expected_score),
-                    pay_per_label: fixed_pay.unwrap_or_else(|| mean(|role| role.pay_per_label)),
-                    utility: 0.0,
-                }
-            });
-            *last() = (settled.1, outcome);
+            let crowd = zip(counts.iter().copied(), strategies.iter().map(Option::as_ref));
+            let outcome =
+                self.with_population(crowd, |population| self.crowd_outcome(population, &counts));
+            *last() = (strategies, outcome);
             outcome
         });
         let utility = self.rules.objective().utility(
@@ -137,58 +109,71 @@ impl Market {
         Outcome { utility, ..outcome }
     }
 
-    /// What the bonus comes to for each role, without the cost of working out the vote.
-    pub fn outcome_by_role(&self, bonus: f64) -> Vec<RoleOutcome> {
-        self.with_population(&self.settle(RoundTerms::exploit(bonus)), |population, firsts| {
-            self.role_outcomes(population, firsts)
-        })
-    }
-
-    pub(super) fn role_outcomes(
-        &self,
-        population: &Population,
-        firsts: &[usize],
-    ) -> Vec<RoleOutcome> {
-        let mut outcomes = self.work_by_role(population, firsts);
-        self.add_pay(population, firsts, &mut outcomes);
-        outcomes
-    }
-
-    fn add_pay(&self, population: &Population, firsts: &[usize], outcomes: &mut [RoleOutcome]) {
-        let scheme = &self.rules.scheme;
-        let by_class = scheme.periods.as_ref().map(|periods| population.pay_per_label(&**periods));
-        for (ends, outcome) in zip(firsts.windows(2), outcomes) {
-            outcome.pay_per_label = match &by_class {
-                Some(pay) => class_mean(population, ends, |class| pay[class]),
-                None => outcome.expected_score + scheme.shift,
-            };
+    /// The outcome of a crowd with so many workers in each role, but for the utility.
+    fn crowd_outcome(&self, population: &Population, counts: &[usize]) -> Outcome {
+        let periods = self.rules.scheme.periods.as_ref();
+        let fixed_pay = periods.and_then(|periods| periods.fixed_pay_per_label());
+        let by_role = if fixed_pay.is_some() {
+            self.work_by_role(population)
+        } else {
+            self.role_outcomes(population)
+        };
+        let mean = |part: fn(&RoleOutcome) -> f64| {
+            let present = zip(counts, &by_role).filter(|(count, _)| **count > 0);
+            present.map(|(&count, role)| count as f64 * part(role)).sum::<f64>()
+                / population.workers
+        };
+        Outcome {
+            label_accuracy: mean(|role| role.label_accuracy),
+            vote_accuracy: if self.has_rings() {
+                self.vote_accuracy_with_rings(population)
+            } else {
+                population.vote_accuracy(self.vote_solver())
+            },
+            expected_score: mean(|role| role.expected_score),
+            pay_per_label: fixed_pay.unwrap_or_else(|| mean(|role| role.pay_per_label)),
+            utility: 0.0,
         }
     }
 
+    /// What the bonus comes to for each role, without the cost of working out the vote.
+    pub fn outcome_by_role(&self, bonus: f64) -> Vec<RoleOutcome> {
+        self.at_bonus(bonus, |population| self.role_outcomes(population))
+    }
+
+    pub(super) fn role_outcomes(&self, population: &Population) -> Vec<RoleOutcome> {
+        let (scheme, mut outcomes) = (&self.rules.scheme, self.work_by_role(population));
+        let by_class = scheme.periods.as_ref().map(|periods| population.pay_per_label(&**periods));
+        for (role, outcome) in outcomes.iter_mut().enumerate() {
+            outcome.pay_per_label = match &by_class {
+                Some(pay) => population.mean_in(role, |class| pay[class]),
+                None => outcome.expected_score + scheme.shift,
+            };
+        }
+        outcomes
+    }
+
     /// Each role's outcome, but for its pay.
-    fn work_by_role(&self, population: &Population, firsts: &[usize]) -> Vec<RoleOutcome> {
-        let role_outcome = |(ends, role): (&[usize], &WorkerRole)| {
-            let strategy = &population.classes[ends[0]].strategy;
+    fn work_by_role(&self, population: &Population) -> Vec<RoleOutcome> {
+        let role_outcome = |(index, role): (usize, &WorkerRole)| {
+            let strategy = &population.classes[population.by_role[index].start].strategy;
             let (mut rate, mut cost) = (0.0, 0.0);
             for (play, chance) in zip(&*strategy.plays, self.cue_chances(strategy)) {
                 rate += chance * effort_rate(play.effort, role.ability.cost);
                 cost += chance * outlay(play.effort, role.ability.cost);
             }
             RoleOutcome {
-                label_accuracy: class_mean(population, ends, |class| {
-                    population.classes[class].label_accuracy(&self.types)
-                }),
-                expected_score: class_mean(population, ends, |class| {
-                    population.expected_score(class)
-                }),
+                label_accuracy: population
+                    .mean_in(index, |class| population.classes[class].label_accuracy(&self.types)),
+                expected_score: population.mean_in(index, |class| population.expected_score(class)),
                 pay_per_label: 0.0,
                 effort_rate: rate,
                 cost,
             }
         };
-        let mut outcomes = Vec::from_iter(zip(firsts.windows(2), &self.roles).map(role_outcome));
+        let mut outcomes = Vec::from_iter(self.roles.iter().enumerate().map(role_outcome));
         if self.has_rings() {
-            self.add_copying(population, firsts, &mut outcomes);
+            self.add_copying(population, &mut outcomes);
         }
         outcomes
     }
@@ -256,15 +241,4 @@ impl Market {
         });
         is_finite.get().then_some(optimum)
     }
-}
-
-/// The mean over the workers of the classes from `ends[0]` up to `ends[1]`.
-pub(super) fn class_mean(
-    population: &Population,
-    ends: &[usize],
-    value: impl Fn(usize) -> f64,
-) -> f64 {
-    let weight = |class: usize| population.classes[class].count.max(1) as f64;
-    let total: f64 = (ends[0]..ends[1]).map(weight).sum();
-    (ends[0]..ends[1]).map(|class| weight(class) / total * value(class)).sum()
 }

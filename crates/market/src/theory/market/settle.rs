@@ -180,20 +180,28 @@ impl<'a> SettledRoles<'a> {
                     watchers.push(index);
                     let own = WorkerClass::truthful(0, &role.ability, 0.0);
                     let classes = [own.with_accuracy(2, 1.0), own];
-                    self.reply(index, Some((&market.population(&classes), 1))).into()
+                    let population =
+                        Population::new(&market.rules, &market.types, &classes, market.signals());
+                    self.reply(index, Some((&population, 1))).into()
                 }
                 Some(_) => self.reply(index, None).into(),
             });
         }
         let (mut last_step, mut reversals) = (0.0, 0);
         for _ in (0..MAX_REPLIES).take_while(|_| !watchers.is_empty()) {
-            let (classes, firsts) = market.classes(
-                self.counts.iter().enumerate().map(|(role, &count)| (count, self.strategy(role))),
-            );
-            let population = market.population(&classes);
+            let crowd = self
+                .counts
+                .iter()
+                .enumerate()
+                .map(|(role, &count)| (count, Some(self.strategy(role))));
+            let replies = market.with_population(crowd, |population| {
+                let reply = |&role: &usize| {
+                    self.reply(role, Some((population, population.by_role[role].start)))
+                };
+                Vec::from_iter(watchers.iter().map(reply))
+            });
             let (mut step, mut has_moved, mut has_turned) = (0.0, false, false);
-            for &role in &watchers {
-                let reply = self.reply(role, Some((&population, firsts[role])));
+            for (&role, reply) in watchers.iter().zip(replies) {
                 match effort_change(self.strategy(role), &reply) {
                     Some(change) => {
                         step += change;
