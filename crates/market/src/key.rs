@@ -23,8 +23,6 @@ pub(crate) struct Key {
     pub about: &'static str,
     pub field_type: FieldType,
     pub if_absent: IfAbsent,
-    /// Whether the resolved scenario leaves it out while it has its default.
-    pub hides_default: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -135,7 +133,7 @@ impl fmt::Display for FieldType {
 
 impl FieldType {
     fn key(self, if_absent: IfAbsent) -> Key {
-        Key { name: "", about: "", field_type: self, if_absent, hides_default: false }
+        Key { name: "", about: "", field_type: self, if_absent }
     }
 
     pub fn required(self) -> Key {
@@ -148,11 +146,6 @@ impl FieldType {
 
     pub fn or(self, default: impl Into<Value>) -> Key {
         self.key(IfAbsent::Use(default.into()))
-    }
-
-    /// For a key that came after format 1 was released: at its default it changes no hash.
-    pub fn or_unwritten(self, default: impl Into<Value>) -> Key {
-        Key { hides_default: true, ..self.or(default) }
     }
 }
 

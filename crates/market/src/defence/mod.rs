@@ -10,7 +10,7 @@ mod weighted_vote;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::agreement_screen::screens;
-pub(crate) use self::weighted_vote::{MAJORITY, votes};
+pub(crate) use self::weighted_vote::votes;
 use crate::game::{Ballots, Category};
 use crate::key::Factory;
 use crate::maker::Maker;

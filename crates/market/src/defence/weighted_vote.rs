@@ -12,7 +12,6 @@ use crate::key::{Factory, NoKeys};
 use crate::maker::Maker;
 use crate::text::grouped;
 
-pub(crate) const MAJORITY: &str = "majority";
 /// Of a group's workers times the square of the labels.
 const MAX_CELLS: usize = 20_000_000;
 /// The weights are renewed once the rounds have grown by one part in this many.
@@ -40,7 +39,7 @@ pub(crate) fn votes() -> Vec<VoteFactory> {
         Ok(Some(Maker::<dyn Vote>::new(|| Box::new(WeightedVote::default()))))
     };
     vec![
-        Factory::new(MAJORITY, "The label with the most reports", |_: NoKeys, _| Ok(None)),
+        Factory::new("majority", "The label with the most reports", |_: NoKeys, _| Ok(None)),
         Factory::new(
             "weighted",
             "Weighs each worker by the errors that it seemed to make in earlier rounds",

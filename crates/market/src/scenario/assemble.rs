@@ -161,12 +161,11 @@ fn world(
     let members = turnover.founders().div_ceil(2) + turnover.everyone() - turnover.founders();
     let size = GroupSize { members, labels: rules[0].labels() };
     let (registry, RequesterKeys { vote, screening, .. }) = (&context.registry, &keys[0].requester);
-    let vote =
-        vote.as_ref().map(|vote| registry.votes.make(vote, &size, &KeyPath::of("requester.vote")));
-    let screen = screening
-        .as_ref()
-        .map(|screen| registry.screens.make(screen, &size, &KeyPath::of("requester.screening")));
-    let defences = Defences { vote: vote.transpose()?.flatten(), screen: screen.transpose()? };
+    let screen = |choice| registry.screens.make(choice, &size, &KeyPath::of("requester.screening"));
+    let defences = Defences {
+        vote: registry.votes.make(vote, &size, &KeyPath::of("requester.vote"))?,
+        screen: screening.is_table().then(|| screen(screening)).transpose()?,
+    };
     let pays_literally = learner.exploration == Some(RoundFormat::Pair { scaled_pay: false });
 
     let cohorts = std::mem::take(&mut crowds[0].cohorts);

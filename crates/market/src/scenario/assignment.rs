@@ -7,7 +7,7 @@ use super::Registry;
 use super::diagnostic::{Diagnostic, KeyPath};
 use super::keys::{MAX_TASKS_PER_WORKER, PaymentKeys, ScenarioKeys, TaskKeys};
 use super::probabilities::task_model;
-use crate::game::{Kernel, PenaltySets, RuleSpec, Rules, Scheme};
+use crate::game::{Kernel, PenaltySets, RuleSpec, Rules};
 
 /// The work of an exact vote among many labels grows with the cube of this.
 const MAX_VOTERS_AMONG_MANY_LABELS: usize = 101;
@@ -73,16 +73,10 @@ impl ScenarioKeys {
                 "set `payment.spot_check` above 0".into(),
             );
         }
-        let scheme = match &self.payment.scheme {
-            Some(choice) => registry.schemes.make(
-                choice,
-                &payment.lowest_score(spot_check),
-                &KeyPath::of("payment.scheme"),
-            )?,
-            None => Scheme::LINEAR,
-        };
+        let (lowest_score, path) =
+            (payment.lowest_score(spot_check), KeyPath::of("payment.scheme"));
         Ok(Rules {
-            scheme,
+            scheme: registry.schemes.make(&self.payment.scheme, &lowest_score, &path)?,
             rounds: self.rounds,
             tasks: Arc::new(tasks),
             labels_per_task,

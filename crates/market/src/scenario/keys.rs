@@ -6,7 +6,7 @@ use toml::{Table, Value, toml};
 use super::Registry;
 use super::law::Law;
 use crate::game::{PenaltySets, Ties};
-use crate::key::{ChoiceKind, FieldType, IfAbsent, Key, Keys, key, keys};
+use crate::key::{ChoiceKind, FieldType, Key, Keys, key, keys};
 use crate::learner::Estimator;
 
 /// The version of the scenario format and of the result files.
@@ -57,7 +57,7 @@ keys! {
 keys! {
     pub(super) struct TaskKeys {
         /// How many labels there are, or their names
-        labels: Value = FieldType::LabelSet.or_unwritten(2),
+        labels: Value = FieldType::LabelSet.or(2),
         /// The share of tasks with each truth, even by default; of two labels, the second's will do
         prior: Value = FieldType::Shares.or(0.5),
         /// The kinds of task, such as plain, hard and misleading ones
@@ -68,13 +68,13 @@ keys! {
         penalty_tasks: usize = FieldType::Whole(1, 100).or(1),
         /// Whether a penalty set may hold a task that the other worker got too
         penalty_sets: PenaltySets =
-            FieldType::Word(&["disjoint", "exclusive"]).or_unwritten("disjoint"),
+            FieldType::Word(&["disjoint", "exclusive"]).or("disjoint"),
         /// Each worker's tasks per round, M: a multiple of K, by default the least that works
         per_worker: Option<usize> = FieldType::Whole(2, MAX_TASKS_PER_WORKER).optional(),
         /// Whether each worker sees its own id for a task
         shuffle_ids: bool = FieldType::Flag.or(true),
         /// Whether a tied vote goes to the first of the tied labels, or to a random one
-        ties: Ties = FieldType::Word(&["first", "coin"]).or_unwritten("first"),
+        ties: Ties = FieldType::Word(&["first", "coin"]).or("first"),
     }
 }
 
@@ -91,8 +91,8 @@ keys! {
     pub(super) struct PaymentKeys(registry: &Registry) {
         /// How a report is scored
         rule: Value = registry.rules.field_type().or("dg13"),
-        /// How scores become pay; `linear` by default
-        scheme: Option<Value> = registry.schemes.field_type().optional(),
+        /// How scores become pay
+        scheme: Value = registry.schemes.field_type().or("linear"),
         /// The pay for each task, whatever its score, b
         base: f64 = FieldType::MONEY.or(0.05),
         /// The top of the bonus range
@@ -117,10 +117,10 @@ keys! {
             FieldType::Word(&["agreement", "mean-field", "exact"]).or("agreement"),
         /// Whether a group's price comes from the other group alone
         cross_validation: bool = FieldType::Flag.or(true),
-        /// How she turns a task's reports into its label; `majority` by default
-        vote: Option<Value> = registry.votes.field_type().optional(),
-        /// Whether she stops giving tasks to guessers and rings; false by default
-        screening: Option<Value> = FieldType::FlagOr(Box::new(registry.screens.field_type())).optional(),
+        /// How she turns a task's reports into its label
+        vote: Value = registry.votes.field_type().or("majority"),
+        /// Whether she stops giving tasks to guessers and rings
+        screening: Value = FieldType::FlagOr(Box::new(registry.screens.field_type())).or(false),
     }
 }
 
@@ -236,14 +236,4 @@ pub(super) fn cost_type() -> FieldType {
         kind("power", "F(c) = (c / max)^exponent", Some(exponent)),
         kind("exponential", "Exponential, truncated at max", Some(rate)),
     ])
-}
-
-/// Takes out of `[tasks]` the later keys that have their defaults.
-pub(super) fn hide_defaults(tasks: &mut Table) {
-    for key in TaskKeys::keys().into_iter().filter(|key| key.hides_default) {
-        if matches!(&key.if_absent, IfAbsent::Use(default) if tasks.get(key.name) == Some(default))
-        {
-            tasks.remove(key.name);
-        }
-    }
 }

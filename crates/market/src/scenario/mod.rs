@@ -120,7 +120,6 @@ impl Scenario {
     pub fn to_toml(&self) -> String {
         let mut table = self.table.clone();
         if let Some(Value::Table(tasks)) = table.get_mut("tasks") {
-            keys::hide_defaults(tasks);
             tasks.remove("per_worker");
             let first = self.world.rules().tasks_per_worker;
             // If it rises, it is the least that works, which is the default.

@@ -114,7 +114,7 @@ impl Validator<'_> {
                 Some(self.value(value, choice, key_path)?)
             }
             (FieldType::Word(_), Value::String(_))
-            | (FieldType::Flag, Value::Boolean(_))
+            | (FieldType::Flag | FieldType::FlagOr(_), Value::Boolean(_))
             | (FieldType::AnyTable, Value::Table(_))
             | (FieldType::AnyList, Value::Array(_)) => Some(value.clone()),
             _ => None,

@@ -55,15 +55,12 @@ impl Scenario {
 
     /// The pay scheme, with its defaults.
     pub fn scheme(&self) -> Value {
-        let written = self.table["payment"].get("scheme").cloned();
-        written.unwrap_or_else(|| self.world.rules().scheme.name.into())
+        self.table["payment"]["scheme"].clone()
     }
 
     pub fn with_scheme(&self, scheme: &Value, culprit: &str) -> Result<Self> {
         self.edited(self.registry.clone(), culprit, |table| {
-            if let Some(payment) = table["payment"].as_table_mut() {
-                payment.insert("scheme".into(), scheme.clone());
-            }
+            table["payment"]["scheme"] = scheme.clone();
         })
     }
 
@@ -101,7 +98,7 @@ impl Scenario {
             table["workers"] = Value::Array(policies.iter().map(cohort).collect());
             table.remove("changes");
             table["crowd"].as_table_mut().and_then(|crowd| crowd.remove("size"));
-            table["payment"].as_table_mut().and_then(|payment| payment.remove("scheme"));
+            table["payment"]["scheme"] = "linear".into();
             (table["payment"]["base"], table["payment"]["max_bonus"]) = (0.0.into(), 1.0.into());
             table["requester"]["learner"] = toml! { kind = "fixed" bonus = 1.0 }.into();
         })
