@@ -59,7 +59,7 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
     decode_in_place(bytes).trim_start_matches('\u{feff}').to_owned()
 }
 
-/// Like [`decode`], but it keeps byte-order marks and does not copy valid UTF-8.
+/// Like `decode`, but it keeps byte-order marks and does not copy valid UTF-8.
 pub fn decode_in_place(bytes: &[u8]) -> Cow<'_, str> {
     match TextEncoding::of(bytes) {
         TextEncoding::Utf8 { strays: 0 } => String::from_utf8_lossy(bytes),
@@ -81,7 +81,7 @@ pub fn decode_in_place(bytes: &[u8]) -> Cow<'_, str> {
     }
 }
 
-/// A sentence for the user, if [`decode`] has to guess an encoding or to replace bytes.
+/// A sentence for the user, if `decode` has to guess an encoding or to replace bytes.
 pub fn guessed_encoding(bytes: &[u8]) -> Option<String> {
     const CURE: &str = "if any text looks wrong, save the file as UTF-8";
     match TextEncoding::of(bytes) {

@@ -105,10 +105,17 @@ impl Worker {
                     let outcome = guarded(|| self.enter_stage(*change));
                     self.note_failure(outcome, &mut message);
                 }
-                if message.failure.is_none() {
-                    let outcome = self.play(&mut message.work).await;
-                    self.note_failure(outcome, &mut message);
-                }
+                let outcome = match self.policy {
+                    _ if message.failure.is_some() => Ok(()),
+                    PolicyInstance::Analytic | PolicyInstance::Live(..) => {
+                        guarded(|| self.play_alone(&mut message.work)).flatten()
+                    }
+                    // Boxed, or every worker's task would be as large as this future.
+                    PolicyInstance::Remote(_) | PolicyInstance::Ring(_) => {
+                        Box::pin(self.confer(&mut message.work)).await
+                    }
+                };
+                self.note_failure(outcome, &mut message);
                 let (sender, next) = oneshot::channel();
                 (message.inbox, inbox) = (Some(sender), next);
                 if outbox.try_send(message).is_err() {
@@ -119,21 +126,26 @@ impl Worker {
         }
     }
 
-    /// A conversation is boxed, or every worker's task would be as large as its future.
-    async fn play(&mut self, work: &mut Workload) -> Result<(), String> {
-        let Self { position, replication, policy, state } = self;
-        let context = position.context(replication);
-        match policy {
-            PolicyInstance::Analytic => guarded(move || state.play_analytic(&context, work)),
-            PolicyInstance::Live(policy, shared_signal) => {
-                guarded(move || state.play_live(&context, &mut **policy, *shared_signal, work))
-                    .flatten()
-            }
-            PolicyInstance::Remote(remote) => Box::pin(remote.play(context, state, work)).await,
+    /// Plays by a policy that needs no other actor.
+    fn play_alone(&mut self, work: &mut Workload) -> Result<(), String> {
+        let context = &self.position.context(&self.replication);
+        if let PolicyInstance::Live(policy, shared_signal) = &mut self.policy {
+            return self.state.play_live(context, &mut **policy, *shared_signal, work);
+        }
+        self.state.play_analytic(context, work);
+        Ok(())
+    }
+
+    /// Plays by asking a program or a ring.
+    async fn confer(&mut self, work: &mut Workload) -> Result<(), String> {
+        let context = self.position.context(&self.replication);
+        let market = &self.replication.world.stage(context.stage).market;
+        match &mut self.policy {
+            PolicyInstance::Remote(remote) => remote.play(context, &mut self.state, work).await,
             PolicyInstance::Ring(member) => {
-                let market = &replication.world.stage(position.stage as usize).market;
-                Box::pin(member.play(context, market, state, work)).await
+                member.play(context, market, &mut self.state, work).await
             }
+            PolicyInstance::Analytic | PolicyInstance::Live(..) => unreachable!("it plays alone"),
         }
     }
 
