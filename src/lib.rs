@@ -64,17 +64,17 @@ pub use experiments::{
 };
 #[doc(hidden)]
 pub use folder::{Column, KeptResults};
-#[doc(hidden)]
-pub use market::HostedReplication;
 #[cfg(fuzzing)]
 pub use market::actor::fuzz_answer;
 pub use market::{
     Answer, Assignment, Ballot, Ballots, Belief, Briefing, Campaign, Category, Coins, Dismissal,
-    Draft, Effort, Error, Estimate, Holding, Information, Label, LabelSource, Learner, Mechanism,
-    Needs, Offer, PaymentRule, PeerStatistics, Phase, Policy, Posting, Reasoning, Registry, Result,
-    Ring, RingRound, Round, RoundReports, SampleRound, Scenario, Screen, Settlement, Suspect, Task,
-    TaskId, Vote, WorkerEstimate, WorkerMatches, fail,
+    Draft, Effort, Error, Estimate, Holding, Information, LabelSource, Learner, Mechanism, Needs,
+    Offer, PaymentRule, PeerStatistics, Phase, Policy, Posting, Reasoning, Registry, Result, Ring,
+    RingRound, Round, RoundReports, Scenario, Screen, Settlement, Suspect, Task, TaskId, Vote,
+    WorkerEstimate, WorkerMatches, fail,
 };
+#[doc(hidden)]
+pub use market::{Extension, HostedReplication};
 pub use runner::Runner;
 pub use tokio_util::sync::CancellationToken;
 

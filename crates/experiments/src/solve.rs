@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use market::actor::World;
-use market::game::{Category, Effort, Reporting, Rules, Strategy, Terms};
+use market::game::{Category, Effort, Reporting, RoundTerms, Rules, Strategy};
+use market::scenario::{Stage, World};
 use market::theory::{Equilibrium, LoneGain, Market, Optimum, effort_rate, first_best};
 use market::{Error, Result, Scenario};
 use serde::Serialize;
@@ -124,7 +124,7 @@ impl BestResponse {
     /// None unless the bonus is fixed and the market has an exact best response.
     #[doc(hidden)]
     pub fn at_fixed_bonus(scenario: &Scenario, cohort: &str) -> Option<Self> {
-        let market = &scenario.world().market;
+        let market = scenario.world().market();
         let bonus = scenario
             .fixed_bonus()
             .filter(|_| market.has_closed_form() && market.has_exact_best_response())?;
@@ -185,7 +185,8 @@ impl Solution {
         }
         check_own_rule(scenario, options)?;
         find_optimum(scenario, options)?;
-        let World { market, optimum, cohort_roles, defences, .. } = &**scenario.solved_world();
+        let World { cohort_roles, defences, .. } = &**scenario.solved_world();
+        let Stage { market, optimum, .. } = scenario.solved_world().stage(0);
         // A vote changes nobody's pay.
         let knows_pay = optimum.is_some()
             || defences.vote.is_some() && defences.screen.is_none() && market.optimum().is_some();
@@ -210,7 +211,7 @@ impl Solution {
 
         let outcome = optimum.map(|_| market.outcome(bonus));
         let gains = knows_pay.then(|| market.lone_gains(bonus));
-        let strategies = market.strategies(Terms::exploit(bonus));
+        let strategies = market.strategies(RoundTerms::exploit(bonus));
         for (cohort, roles) in solution.cohorts.iter_mut().zip(cohort_roles) {
             // Those who are present hold the first roles, and an empty cohort stands for a newcomer.
             let roles = roles.start..roles.start + roles.len().min(cohort.count.max(1));

@@ -27,7 +27,7 @@ pub(super) fn worker_accuracies(scenario: &Scenario, record: &RunRecord) -> Vec<
             let weight = arm.samples as f64 / samples;
             Some((
                 true_mean + weight * truth.of(arm.worker, arm.bonus)?,
-                estimated_mean + weight * arm.unclipped_estimate.unwrap_or(arm.estimate),
+                estimated_mean + weight * arm.unclipped_estimate,
             ))
         })
     });

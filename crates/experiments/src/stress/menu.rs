@@ -65,7 +65,7 @@ impl Parameter {
 
 /// What `size` workers of a cohort might try.
 pub(super) fn menu(scenario: &Scenario, cohort: usize, size: usize) -> Vec<Family> {
-    let market = &scenario.world().market;
+    let market = scenario.world().market();
     let (rules, own) = (&market.rules, scenario.world().first_role(cohort));
     let effort =
         Parameter { kind: "scaled-effort", key: "factor", neutral: 1.0, max: MAX_EFFORT_FACTOR };

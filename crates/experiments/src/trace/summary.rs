@@ -7,7 +7,7 @@ use market::actor::{Checkpoint, Event, Replication, RoundEvent};
 use market::defence::Dismissal;
 use market::policy::best_responder;
 use market::text::shorten;
-use market::theory::Role;
+use market::theory::WorkerRole;
 use serde::Serialize;
 
 use super::account::Tally;
@@ -160,13 +160,13 @@ impl TracePlan<'_> {
             return Some("its closed form needs linear pay and a crowd without rings".into());
         }
         let own = world.role_of(worker);
-        let is_unknown = |(index, role): (usize, &Role)| {
+        let is_unknown = |(index, role): (usize, &WorkerRole)| {
             role.count > usize::from(index == own) && !role.has_closed_form()
         };
         let role = world
             .stages()
             .find_map(|stage| stage.market.roles().iter().enumerate().position(is_unknown))?;
-        let name = shorten(&world.parts[role].cohort, 60);
+        let name = shorten(&world.stage(0).parts[role].cohort, 60);
         Some(format!("the play of cohort \"{name}\" has no closed form to respond to"))
     }
 
@@ -193,7 +193,7 @@ impl TracePlan<'_> {
                 .chain(spread)
                 .collect();
         }
-        let market = &self.scenario.world().market;
+        let market = self.scenario.world().market();
         let mut assumptions = vec![
             "The best response is the best on average of the strategies that treat each task by \
              itself, remember nothing and take the bonus as given. Another kind of strategy can \

@@ -2,14 +2,18 @@
 
 use tokio::sync::{mpsc, oneshot};
 
-use super::message::Request;
-use super::protocol::{Message, Question, spoken_labels};
+use super::open_round::OpenRound;
+use super::program::ProgramRequest;
+use super::protocol::{AwaitedAnswer, ProtocolMessage, spoken_labels};
+use super::worker_state::WorkerState;
+use super::workload::{Workload, attended};
 use crate::game::{Category, Effort, LabelSet, Offer, Task};
+use crate::nature::WorkerContext;
 use crate::policy::Briefing;
 
 pub(super) struct Remote {
     /// To the program's actor. It closes early only if the program has failed.
-    program: mpsc::Sender<Request>,
+    program: mpsc::Sender<ProgramRequest>,
     worker: u32,
     /// Until it has been sent.
     briefing: Option<Briefing>,
@@ -18,7 +22,11 @@ pub(super) struct Remote {
 }
 
 impl Remote {
-    pub fn new(program: mpsc::Sender<Request>, briefing: Briefing, labels: &LabelSet) -> Self {
+    pub fn new(
+        program: mpsc::Sender<ProgramRequest>,
+        briefing: Briefing,
+        labels: &LabelSet,
+    ) -> Self {
         Self {
             program,
             worker: briefing.worker,
@@ -33,34 +41,63 @@ impl Remote {
         self.briefing = Some(briefing);
     }
 
-    pub async fn efforts(&mut self, offer: &Offer, tasks: &[Task]) -> Result<Vec<Effort>, String> {
-        if let Some(briefing) = self.briefing.take() {
-            self.send(Message::Worker(&briefing), false).await?;
+    /// Asks the program, round by round.
+    pub async fn play(
+        &mut self,
+        context: WorkerContext<'_>,
+        state: &mut WorkerState,
+        work: &mut Workload,
+    ) -> Result<(), String> {
+        let Workload { schedule, attends, buffer, notes, payments, .. } = work;
+        let open = &mut OpenRound::default();
+        if open.collect_payments(&state.shown, payments) {
+            let (worker, round) = (self.worker, state.round);
+            self.send(ProtocolMessage::Paid { worker, round, payments: &open.payments }, false)
+                .await?;
         }
-        let answer = self.send(Message::Tasks { worker: self.worker, offer, tasks }, true).await?;
-        Question { worker: self.worker, round: offer.round, tasks: tasks.len() }
+        for batch in Vec::from_iter(attended(schedule, attends)) {
+            for round in batch.round_numbers() {
+                let offer = state.show(&context, open, round, batch, buffer);
+                open.efforts = self.efforts(&offer, &open.tasks).await?;
+                open.observe(&state.shown, context.ability);
+                open.labels = self.reports(round, &open.labels).await?;
+                open.take_reports(&state.shown, context.rules.labels(), None)?;
+                state.submit(&context, open, buffer, notes, || None);
+            }
+        }
+        Ok(())
+    }
+
+    async fn efforts(&mut self, offer: &Offer, tasks: &[Task]) -> Result<Vec<Effort>, String> {
+        if let Some(briefing) = self.briefing.take() {
+            self.send(ProtocolMessage::Worker(&briefing), false).await?;
+        }
+        let answer =
+            self.send(ProtocolMessage::Tasks { worker: self.worker, offer, tasks }, true).await?;
+        AwaitedAnswer { worker: self.worker, round: offer.round, tasks: tasks.len() }
             .read_efforts(&answer)
     }
 
-    pub async fn reports(&self, round: u64, signals: &[Category]) -> Result<Vec<Category>, String> {
-        let question = Question { worker: self.worker, round, tasks: signals.len() };
+    async fn reports(&self, round: u64, signals: &[Category]) -> Result<Vec<Category>, String> {
+        let question = AwaitedAnswer { worker: self.worker, round, tasks: signals.len() };
         let signals = signals.iter().map(|&signal| self.spoken.name(signal)).collect();
-        let answer =
-            self.send(Message::Signals { worker: self.worker, round, signals }, true).await?;
+        let answer = self
+            .send(ProtocolMessage::Signals { worker: self.worker, round, signals }, true)
+            .await?;
         question
             .read_reports(&answer, &self.spoken)
             .or_else(|_| question.read_reports(&answer, &self.labels))
     }
 
-    pub async fn paid(&self, round: u64, payments: &[f64]) -> Result<(), String> {
-        self.send(Message::Paid { worker: self.worker, round, payments }, false).await.map(drop)
-    }
-
-    async fn send(&self, message: Message<'_>, wants_answer: bool) -> Result<String, String> {
+    async fn send(
+        &self,
+        message: ProtocolMessage<'_>,
+        wants_answer: bool,
+    ) -> Result<String, String> {
         const GONE: &str = "its program has already failed";
         let (reply, answer) = oneshot::channel();
         self.program
-            .send(Request { line: message.to_line(), wants_answer, reply })
+            .send(ProgramRequest { line: message.to_line(), wants_answer, reply })
             .await
             .map_err(|_| GONE)?;
         answer.await.map_err(|_| GONE)?

@@ -5,12 +5,15 @@ use serde::Serialize;
 use super::Rules;
 
 /// Whether the requester is trying a bonus out, or posting the best one that she knows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, serde::Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, serde::Deserialize,
+)]
 #[serde(rename_all = "lowercase")]
 pub enum Phase {
     /// Trying a bonus out.
     Explore,
     /// Posting the best bonus known.
+    #[default]
     Exploit,
 }
 
@@ -36,13 +39,13 @@ pub enum RoundFormat {
 
 /// What one group is offered in one round.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Terms {
+pub struct RoundTerms {
     pub phase: Phase,
     pub format: RoundFormat,
     pub bonus: f64,
 }
 
-impl Terms {
+impl RoundTerms {
     /// An ordinary round, as `U(B)` assumes.
     pub fn exploit(bonus: f64) -> Self {
         Self { phase: Phase::Exploit, format: RoundFormat::WholeCrowd, bonus }

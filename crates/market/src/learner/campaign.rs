@@ -5,16 +5,15 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::estimator::quality_of;
 use super::{Estimator, accuracy_from_match_rate};
 use crate::game::{
-    Agreement, Category, Confusion, Objective, ReportCounts, RoundReports, RuleSpec, Rules, Scheme,
-    ScoreDistribution, Ties, group_sizes,
+    AgreementRule, Category, Confusion, Objective, ReportCounts, RoundReports, RuleSpec, Rules,
+    Scheme, ScoreDistribution, Ties, group_sizes,
 };
 use crate::theory::VoteSolver;
 
 /// What the requester knows before the first round: neither the prior nor anything of the workers.
-///
-/// To make one for a test, see [`Scenario::campaign`](crate::Scenario::campaign).
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Campaign {
@@ -102,40 +101,27 @@ impl ReportProfile {
 }
 
 impl ReportTotals {
-    pub fn add_round(&mut self, reports: &RoundReports, labels: usize) {
-        self.by_label.resize(labels, 0);
-        zip(&mut self.by_label, Category::all(labels))
-            .for_each(|(sum, label)| *sum += reports.reports_of(label));
-        self.add_sums(
-            1,
-            [reports.pairs, reports.matches],
-            reports.mean_score,
-            reports.counts.as_ref(),
-        );
+    pub fn add_round(&mut self, reports: &RoundReports) {
+        self.by_label.resize(reports.by_label.len(), 0);
+        zip(&mut self.by_label, &reports.by_label).for_each(|(sum, more)| *sum += more);
+        self.rounds += 1;
+        self.pairs += reports.pairs;
+        self.matches += reports.matches;
+        self.mean_scores += reports.mean_score;
+        self.add_counts(reports.counts.as_ref());
     }
 
     pub fn add(&mut self, other: &Self) {
         self.by_label.resize(self.by_label.len().max(other.by_label.len()), 0);
         zip(&mut self.by_label, &other.by_label).for_each(|(sum, more)| *sum += more);
-        self.add_sums(
-            other.rounds,
-            [other.pairs, other.matches],
-            other.mean_scores,
-            other.counts.as_ref(),
-        );
+        self.rounds += other.rounds;
+        self.pairs += other.pairs;
+        self.matches += other.matches;
+        self.mean_scores += other.mean_scores;
+        self.add_counts(other.counts.as_ref());
     }
 
-    fn add_sums(
-        &mut self,
-        rounds: u64,
-        [pairs, matches]: [u64; 2],
-        mean_scores: f64,
-        counts: Option<&ReportCounts>,
-    ) {
-        self.rounds += rounds;
-        self.pairs += pairs;
-        self.matches += matches;
-        self.mean_scores += mean_scores;
+    fn add_counts(&mut self, counts: Option<&ReportCounts>) {
         match (&mut self.counts, counts) {
             (Some(sums), Some(counts)) => *sums += counts,
             (sums @ None, counts) => *sums = counts.cloned(),
@@ -181,26 +167,15 @@ impl Campaign {
         }
     }
 
-    /// The paper's estimate of what `bonus` is worth, from `samples` pairs of reports that agreed
-    /// at `match_rate`, and from the mean report on a scale of -1 to 1.
-    ///
-    /// With more than two labels it ignores `mean_report`, and takes all labels to be equally
-    /// common. A figure that is not a number gives a belief that is not [known](Belief::is_known),
-    /// and so does a rule with no closed form. [`assess_rounds`](Self::assess_rounds) has neither
-    /// limit.
-    pub fn assess(&self, bonus: f64, samples: u64, match_rate: f64, mean_report: f64) -> Belief {
-        let leans = if self.labels == 2 { vec![mean_report] } else { vec![0.0; self.labels - 1] };
-        self.assess_profile(bonus, samples, match_rate, &ReportProfile { leans, score: None })
-    }
-
-    /// What `bonus` is worth, from the reports of some rounds that were played at it.
+    /// The paper's estimate of what `bonus` is worth, from the reports of some rounds that were
+    /// played at it. With no reports, the belief is not [known](Belief::is_known).
     pub fn assess_rounds<'a>(
         &self,
         bonus: f64,
         rounds: impl IntoIterator<Item = &'a RoundReports>,
     ) -> Belief {
         let mut totals = ReportTotals::default();
-        rounds.into_iter().for_each(|reports| totals.add_round(reports, self.labels));
+        rounds.into_iter().for_each(|reports| totals.add_round(reports));
         self.assess_profile(bonus, totals.pairs, totals.match_rate(), &self.profile(&totals))
     }
 
@@ -239,11 +214,13 @@ impl Campaign {
         crowd: &[(usize, f64)],
         profile: &ReportProfile,
     ) -> Belief {
-        // `q`: how far a worker is from guessing, as a share of the way to being always right.
         let labels = self.labels as f64;
-        let quality_of = |accuracy: f64| (labels * accuracy - 1.0) / (labels - 1.0);
+
         let total = |power: i32| {
-            crowd.iter().map(|&(count, p)| count as f64 * quality_of(p).powi(power)).sum::<f64>()
+            crowd
+                .iter()
+                .map(|&(count, p)| count as f64 * quality_of(p, self.labels).powi(power))
+                .sum::<f64>()
         };
         let workers = total(0);
         let quality = total(1) / workers;
@@ -255,8 +232,8 @@ impl Campaign {
             profile.all_leans().map(|lean| lean * lean).sum::<f64>() / (labels * (labels - 1.0));
         let against_peer = match (profile.score, self.rule.agreement) {
             (Some(score), _) => score,
-            (None, Some(Agreement::Plain)) => (1.0 + (labels - 1.0) * pair_quality) / labels,
-            (None, Some(Agreement::Penalised)) => {
+            (None, Some(AgreementRule::Plain)) => (1.0 + (labels - 1.0) * pair_quality) / labels,
+            (None, Some(AgreementRule::Penalised)) => {
                 (pair_quality - spread).max(0.0) * (labels - 1.0) / labels
             }
             (None, None) => self.rule.mean_score(&self.reports_with_even_errors(accuracy, &prior)),
@@ -326,7 +303,7 @@ impl Campaign {
 
     /// The share of right votes behind a belief.
     pub(super) fn vote_accuracy_behind(&self, belief: &Belief, profile: &ReportProfile) -> f64 {
-        let quality = (self.labels as f64 * belief.accuracy - 1.0) / (self.labels - 1) as f64;
+        let quality = quality_of(belief.accuracy, self.labels);
         self.vote_accuracy(&[(self.labels_per_task, belief.accuracy)], &profile.prior(quality))
     }
 
@@ -352,5 +329,21 @@ impl Campaign {
     /// The groups whose reports may set the price of `group`.
     pub(super) fn sources(&self, group: usize) -> std::ops::Range<usize> {
         if self.cross_validation { 1 - group..2 - group } else { 0..2 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Draft;
+
+    #[test]
+    fn a_bonus_is_valued_as_the_closed_form_values_it() {
+        // The paper's market at a bonus of 0.5, where two workers match at (1 + q²) / 2.
+        let match_rate = (1.0 + (2.0 * 0.813639f64 - 1.0).powi(2)) / 2.0;
+        let scenario = Draft::example("paper").unwrap().resolve().unwrap();
+        let profile = ReportProfile { leans: vec![0.0], score: None };
+        let belief = scenario.world().campaign.assess_profile(0.5, 1000, match_rate, &profile);
+        assert!((belief.utility - 0.849732).abs() < 1e-5);
     }
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::campaign::ReportTotals;
 use super::{Belief, Campaign};
-use crate::game::RoundReports;
+use crate::game::{RoundReports, WorkerMatches};
 use crate::theory::first_best;
 
 /// A per-worker estimate takes time in proportion to the crowd, so an arm is refitted only once
@@ -26,8 +26,8 @@ pub struct WorkerEstimate {
     /// The estimate, within `[0, 1]`.
     pub estimate: f64,
     /// The estimate as it was made, which noise can put outside `[0, 1]`. Average this one, since
-    /// clipping biases a mean. None in a journal that an earlier version saved.
-    pub unclipped_estimate: Option<f64>,
+    /// clipping biases a mean.
+    pub unclipped_estimate: f64,
 }
 
 impl WorkerEstimate {
@@ -38,26 +38,8 @@ impl WorkerEstimate {
             bonus,
             samples,
             estimate: estimate.clamp(0.0, 1.0),
-            unclipped_estimate: Some(estimate),
+            unclipped_estimate: estimate,
         }
-    }
-}
-
-/// Some of a number of trials.
-#[derive(Clone, Copy, Debug, Default)]
-struct Share {
-    hits: u64,
-    trials: u64,
-}
-
-impl Share {
-    fn add(&mut self, hits: u64, trials: u64) {
-        self.hits += hits;
-        self.trials += trials;
-    }
-
-    pub fn rate(self) -> f64 {
-        self.hits as f64 / self.trials as f64
     }
 }
 
@@ -67,7 +49,7 @@ struct ArmCounts {
     rounds: u64,
     rounds_at_last_fit: u64,
     totals: ReportTotals,
-    workers: BTreeMap<u32, Share>,
+    workers: BTreeMap<u32, WorkerMatches>,
 }
 
 #[derive(Clone, Debug)]
@@ -79,12 +61,12 @@ struct Arm {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Evidence {
+pub(super) struct ArmEvidence {
     pub campaign: Campaign,
     arms: Vec<Arm>,
 }
 
-impl Evidence {
+impl ArmEvidence {
     /// `bonuses` must rise.
     pub fn new(campaign: Campaign, bonuses: impl IntoIterator<Item = f64>) -> Self {
         let arm = |bonus| Arm { bonus, tallies: Default::default(), beliefs: [None; 2] };
@@ -117,9 +99,11 @@ impl Evidence {
         let Some(arm) = self.arm_at(reports.bonus) else { return };
         let tally = &mut self.arms[arm].tallies[reports.group];
         tally.rounds += 1;
-        tally.totals.add_round(reports, self.campaign.labels);
+        tally.totals.add_round(reports);
         for worker in &reports.workers {
-            tally.workers.entry(worker.worker).or_default().add(worker.matches, worker.pairs);
+            let seen = tally.workers.entry(worker.worker).or_default();
+            seen.matches += worker.matches;
+            seen.pairs += worker.pairs;
         }
         let per_worker = self.campaign.estimator.is_per_worker();
         if per_worker && (tally.rounds - tally.rounds_at_last_fit) * REFIT_GROWTH < tally.rounds {
@@ -170,7 +154,7 @@ impl Evidence {
             {
                 let fitted = tally.workers.iter().zip(self.fit_workers(tally, group));
                 estimates.extend(fitted.map(|((&worker, seen), (_, p))| {
-                    WorkerEstimate::new(worker, arm.bonus, seen.trials, p)
+                    WorkerEstimate::new(worker, arm.bonus, seen.pairs, p)
                 }));
             }
         }
@@ -203,7 +187,11 @@ impl Evidence {
     /// An accuracy for each sampled worker, and then one for all the rest.
     fn fit_workers(&self, tally: &ArmCounts, group: usize) -> Vec<(usize, f64)> {
         let unsampled = self.campaign.group_sizes[group].saturating_sub(tally.workers.len());
-        let mut pools: Vec<_> = tally.workers.values().map(|seen| (1, seen.rate())).collect();
+        let mut pools: Vec<_> = tally
+            .workers
+            .values()
+            .map(|seen| (1, seen.matches as f64 / seen.pairs as f64))
+            .collect();
         pools.extend((unsampled > 0).then(|| (unsampled, tally.totals.match_rate())));
         let accuracies = self.campaign.estimator.accuracies(
             &pools,

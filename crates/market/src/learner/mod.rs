@@ -24,9 +24,10 @@ pub use smooth::smooth;
 pub(crate) use spp::arm_count;
 
 use crate::game::{Coins, RoundFormat, RoundReports};
-use crate::key::{ChoiceKind, Factory, Keys};
+use crate::key::{Factory, Keys};
+use crate::maker::Maker;
 
-pub(crate) fn built_in() -> Vec<Factory<LearnerFactory>> {
+pub(crate) fn built_in() -> Vec<Factory<LearnerSpec>> {
     vec![
         fixed::Fixed::factory(),
         spp::PostPrice::factory(),
@@ -128,21 +129,19 @@ impl Bonuses {
 
 /// Makes a fresh learner for each replication.
 #[derive(Clone)]
-pub struct LearnerFactory {
+pub struct LearnerSpec {
     make: Arc<MakeLearner>,
     /// Its name, if a user registered it.
     pub own_name: Option<String>,
     pub declaration: Declaration,
 }
 
-impl LearnerFactory {
-    pub fn new<L: Learner>(
-        make: impl Fn(&Campaign) -> L + Send + Sync + 'static,
-        own_name: Option<&str>,
-    ) -> Self {
+impl LearnerSpec {
+    pub(crate) fn own(maker: Maker<dyn Learner>) -> Self {
+        let own_name = maker.own_name.clone();
         Self {
-            make: Arc::new(move |campaign| Box::new(make(campaign))),
-            own_name: own_name.map(str::to_owned),
+            make: Arc::new(move |_| maker.make()),
+            own_name,
             declaration: Declaration::default(),
         }
     }
@@ -154,9 +153,9 @@ impl LearnerFactory {
     }
 }
 
-impl fmt::Debug for LearnerFactory {
+impl fmt::Debug for LearnerSpec {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("Pricing")
+        formatter.write_str("LearnerSpec")
     }
 }
 
@@ -165,14 +164,15 @@ fn factory<S, L>(
     about: &'static str,
     new: fn(&S, &Campaign) -> L,
     declare: fn(&S) -> Declaration,
-) -> Factory<LearnerFactory>
+) -> Factory<LearnerSpec>
 where
     S: Keys + Send + Sync + 'static,
     L: Learner,
 {
-    ChoiceKind::of::<S>(name, about).makes(move |settings: S, _| {
+    Factory::new(name, about, move |settings: S, _| {
         let declaration = declare(&settings);
-        let factory = LearnerFactory::new(move |campaign| new(&settings, campaign), None);
-        Ok(LearnerFactory { declaration, ..factory })
+        let make =
+            move |campaign: &Campaign| -> Box<dyn Learner> { Box::new(new(&settings, campaign)) };
+        Ok(LearnerSpec { make: Arc::new(make), own_name: None, declaration })
     })
 }

@@ -4,13 +4,14 @@
 //! price comes only from the other group's exploration reports.
 
 use super::curve::{Curve, CurvePoint, rounds_worth_exploring, spread_arms};
-use super::evidence::Evidence;
+use super::estimator::quality_of;
+use super::evidence::ArmEvidence;
 use super::{
-    Belief, Bonuses, Campaign, Declaration, Learner, LearnerFactory, Posting, WorkerEstimate,
+    Belief, Bonuses, Campaign, Declaration, Learner, LearnerSpec, Posting, WorkerEstimate,
     arm_count, factory,
 };
 use crate::game::{Coins, RoundReports};
-use crate::key::{Factory, keys};
+use crate::key::{Factory, NoKeys};
 
 /// Arms for each of the paper's `T^(1/4)`. The curve pools neighbours, so extra arms cost little,
 /// and they find the edge where the utility jumps.
@@ -18,12 +19,8 @@ const ARMS_SCALE: usize = 15;
 /// Fitting takes time in the square of the arms.
 const MAX_ARMS: usize = 1_000;
 
-keys! {
-    struct WholeCrowdSettings {}
-}
-
 pub(super) struct WholeCrowd {
-    evidence: Evidence,
+    evidence: ArmEvidence,
     exploration_rounds: u64,
     /// The arms in the order of their visits. It is random, or a crowd that improves with practice
     /// would seem to respond to the bonus.
@@ -40,7 +37,7 @@ fn schedule(campaign: &Campaign) -> (usize, u64) {
 }
 
 impl WholeCrowd {
-    pub fn factory() -> Factory<LearnerFactory> {
+    pub fn factory() -> Factory<LearnerSpec> {
         let about = "Explores briefly with everyone, then prices from a fitted curve";
         factory("whole-crowd", about, Self::new, |_| Declaration {
             bonuses: Bonuses::Planned(|campaign| schedule(campaign).0),
@@ -49,19 +46,18 @@ impl WholeCrowd {
         })
     }
 
-    fn new(_: &WholeCrowdSettings, campaign: &Campaign) -> Self {
+    fn new(_: &NoKeys, campaign: &Campaign) -> Self {
         let (arms, exploration_rounds) = schedule(campaign);
-        let evidence = Evidence::new(campaign.clone(), spread_arms(campaign, arms));
+        let evidence = ArmEvidence::new(campaign.clone(), spread_arms(campaign, arms));
         Self { evidence, exploration_rounds, tour: (0..arms).collect(), fits: None }
     }
 }
 
 /// What the reports that may price `group` say of each arm.
-fn fit(evidence: &mut Evidence, group: usize) -> Curve {
+fn fit(evidence: &mut ArmEvidence, group: usize) -> Curve {
     let (mut samples, mut points, labels) = (0, Vec::new(), evidence.campaign.labels);
     let implied_rate = |accuracy: f64| {
-        let quality = (labels as f64 * accuracy - 1.0) / (labels - 1) as f64;
-        (1.0 + (labels - 1) as f64 * quality.powi(2)) / labels as f64
+        (1.0 + (labels - 1) as f64 * quality_of(accuracy, labels).powi(2)) / labels as f64
     };
     for arm in 0..evidence.len() {
         let totals = evidence.pooled(arm, group);

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use crate::game::{CountedAnswer, History, PaymentRule, Phase, Rules, Terms};
+use crate::game::{PaymentRule, Phase, ReportHistory, RoundTerms, Rules};
 
 /// The rule's copy for one bonus.
 pub(super) struct RuleState {
     pub rule: Box<dyn PaymentRule>,
-    pub history: History,
+    pub history: ReportHistory,
     last_used: u64,
 }
 
@@ -17,12 +17,11 @@ pub(super) struct RuleStates {
     capacity: usize,
     states: BTreeMap<(u64, Option<Phase>), RuleState>,
     uses: u64,
-    pub answers: Vec<CountedAnswer>,
 }
 
 impl RuleStates {
     pub fn new(members: usize, capacity: usize) -> Self {
-        Self { members, capacity, states: BTreeMap::new(), uses: 0, answers: Vec::new() }
+        Self { members, capacity, states: BTreeMap::new(), uses: 0 }
     }
 
     /// Makes room for members who have joined.
@@ -31,7 +30,7 @@ impl RuleStates {
         self.states.values_mut().for_each(|state| state.history.admit(members));
     }
 
-    pub fn at(&mut self, rules: &Rules, terms: Terms) -> (&mut RuleState, &mut Vec<CountedAnswer>) {
+    pub fn at(&mut self, rules: &Rules, terms: RoundTerms) -> &mut RuleState {
         let spec = &rules.payment;
         let learns = spec.is_own || spec.needs.label_shares;
         // Without a closed form a learner goes by the scores. Those of its exploration must then
@@ -47,11 +46,11 @@ impl RuleStates {
         }
         let state = self.states.entry(key).or_insert_with(|| RuleState {
             rule: spec.start(),
-            history: History::new(spec.needs, rules.labels(), self.members),
+            history: ReportHistory::new(spec.needs, rules.labels(), self.members),
             last_used: 0,
         });
         self.uses += 1;
         state.last_used = self.uses;
-        (state, &mut self.answers)
+        state
     }
 }

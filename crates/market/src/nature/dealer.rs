@@ -12,12 +12,12 @@ use super::task_samplers::{TaskSamplers, draw_looks};
 use super::{Deal, LabelBuffer, LabelMatrix, RoundRows, TaskFeatures};
 use crate::game::lanes::{self, LANES, WORD_LANES};
 use crate::game::{
-    Category, Coins, Confusion, Kernel, Layout, Model, Purpose, Rules, Seating, StreamOwner,
-    StreamSeed, TaskModel,
+    Category, Coins, Confusion, Kernel, Layout, Purpose, RequesterModel, Rules, Seating,
+    StreamOwner, StreamSeed, TaskModel,
 };
 
 #[derive(Debug)]
-struct Streams {
+struct TaskStreams {
     truths: Coins,
     kinds: Coins,
     looks: Coins,
@@ -30,11 +30,11 @@ struct Streams {
 pub(crate) struct Dealer {
     tasks: Arc<TaskModel>,
     samplers: TaskSamplers,
-    model: Option<Model>,
+    model: Option<RequesterModel>,
     /// The truth of a task outside the campaign.
     spare_truth: Category,
-    draws_features: bool,
-    streams: Streams,
+    reads_features: bool,
+    streams: TaskStreams,
     /// By cell, for the round just dealt.
     features: Vec<TaskFeatures>,
     words: Vec<u32>,
@@ -52,8 +52,8 @@ impl Dealer {
             spare_truth: samplers.truth(stream(Purpose::FirstGold).next_u32()),
             samplers,
             model,
-            draws_features: reads_features || model.is_some_and(|model| model.is_shared),
-            streams: Streams {
+            reads_features,
+            streams: TaskStreams {
                 truths: stream(Purpose::Truths),
                 kinds: stream(Purpose::Kinds),
                 looks: stream(Purpose::Looks),
@@ -72,7 +72,7 @@ impl Dealer {
     pub fn enter_stage(&mut self, rules: &Rules, reads_features: bool) {
         self.tasks = rules.tasks.clone();
         self.samplers = TaskSamplers::new(&self.tasks);
-        self.draws_features = reads_features || self.model.is_some_and(|model| model.is_shared);
+        self.reads_features = reads_features;
     }
 
     /// Draws one round's tasks, and writes each seat's onto the matrix.
@@ -116,7 +116,7 @@ impl Dealer {
         }
 
         let truth = |cell: usize| Category(deal.truths[cell]);
-        if self.draws_features {
+        if self.reads_features || self.model.is_some_and(|model| model.is_shared) {
             layout.fill(&mut self.features, |cell| {
                 let steps =
                     if labels == 2 { 1 } else { 1 + streams.shared_errors.index(labels - 1) };
@@ -127,7 +127,7 @@ impl Dealer {
                 }
             });
         }
-        if let Some(Model { accuracy, is_shared }) = self.model {
+        if let Some(RequesterModel { accuracy, is_shared }) = self.model {
             let confusion = Confusion::even(accuracy, labels);
             layout.fill(&mut deal.model_labels, |cell| {
                 if is_shared {

@@ -3,6 +3,10 @@
 //! Most built-in policies are an [`AnalyticPolicy`], which maps an offer to a strategy that is
 //! solved once for a whole cohort. Anything else is a [`Policy`], asked round by round,
 //! or a [`Ring`], which decides for several workers who talk.
+//!
+//! The closed forms can price a strategy, and a worker can play many rounds of one at once. Neither
+//! holds of a `Policy`, whose next choice may depend on anything that it has seen. [`PolicySpec`]
+//! is where the kinds meet: a scenario names any of them alike.
 
 mod adaptive;
 mod behavioral;
@@ -18,7 +22,6 @@ mod responsive;
 mod ring;
 mod threshold;
 
-use std::fmt;
 use std::iter::zip;
 use std::sync::Arc;
 
@@ -26,14 +29,15 @@ pub use behavioral::interpolate;
 pub use briefing::Briefing;
 pub use external::External;
 pub use if_then::{
-    Condition, EffortChoice, IfThenRule, Information, Quantity, Report, RuleList, Source,
+    Condition, EffortChoice, IfThenRule, Information, Quantity, ReportChoice, RuleList, Source,
 };
 pub use reasoning::Reasoning;
 pub use responsive::best_responder;
 pub use ring::{Holding, Ring, RingRound, RingSpec};
 
-use crate::game::{Category, Coins, Effort, Label, Offer, Rules, Task};
-use crate::key::{ChoiceKind, Factory, Keys};
+use crate::game::{Category, Coins, Effort, Offer, Rules, Task};
+use crate::key::{Factory, Keys};
+use crate::maker::Maker;
 use crate::theory::{AnalyticPolicy, Conduct};
 
 /// Makes a policy from its keys, or refuses it under these rules.
@@ -99,23 +103,8 @@ pub trait Policy: Send + 'static {
     fn effort(&mut self, offer: &Offer, task: &Task, coins: &mut Coins) -> Effort;
 
     /// What to report, having seen `signal`. The default is the signal itself.
-    fn report(&mut self, task: &Task, signal: Label, coins: &mut Coins) -> Label {
+    fn report(&mut self, task: &Task, signal: Category, coins: &mut Coins) -> Category {
         signal
-    }
-
-    /// Whether it can play with more than two labels. If so it must report through
-    /// [`report_category`](Self::report_category) or [`reports`](Self::reports), or else be
-    /// truthful. If not, such a scenario is refused.
-    fn handles_many_labels(&self) -> bool {
-        false
-    }
-
-    /// [`report`](Self::report), for any number of labels.
-    fn report_category(&mut self, task: &Task, signal: Category, coins: &mut Coins) -> Category {
-        match signal.index() {
-            index @ (0 | 1) => self.report(task, Label::from(index == 1), coins).into(),
-            _ => signal,
-        }
     }
 
     /// Chooses the effort on all of a round's tasks at once. The default asks
@@ -131,10 +120,9 @@ pub trait Policy: Send + 'static {
     }
 
     /// Turns all of a round's signals, in `labels`, into reports at once, as a strategy that spans
-    /// tasks must. The default asks [`report_category`](Self::report_category).
+    /// tasks must. The default asks [`report`](Self::report).
     fn reports(&mut self, tasks: &[Task], labels: &mut [Category], coins: &mut Coins) {
-        zip(tasks, labels)
-            .for_each(|(task, label)| *label = self.report_category(task, *label, coins));
+        zip(tasks, labels).for_each(|(task, label)| *label = self.report(task, *label, coins));
     }
 
     /// The payment for each of the last round's tasks, in their order, base pay included.
@@ -163,14 +151,10 @@ pub trait Policy: Send + 'static {
 }
 
 /// A policy of any sort, ready to be given to workers.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub enum PolicySpec {
-    Analytic(Arc<dyn AnalyticPolicy>),
-    Live {
-        make: Arc<dyn Fn() -> Box<dyn Policy> + Send + Sync>,
-        /// Its name, if a user registered it.
-        own_name: Option<String>,
-    },
+    Analytic(Arc<AnalyticPolicy>),
+    Live(Maker<dyn Policy>),
     Ring(RingSpec),
     External(External),
     /// No actor plays it: its workers leave the crowd before a campaign.
@@ -180,24 +164,25 @@ pub enum PolicySpec {
 }
 
 impl PolicySpec {
-    pub fn live(policy: impl Policy + Clone + Sync, own_name: Option<&str>) -> Self {
-        Self::Live {
-            make: Arc::new(move || Box::new(policy.clone())),
-            own_name: own_name.map(str::to_owned),
+    /// Its name, if a user registered it.
+    pub(crate) fn registered_name(&self) -> Option<&String> {
+        match self {
+            Self::Live(maker) => maker.own_name.as_ref(),
+            Self::Ring(ring) => ring.maker.own_name.as_ref(),
+            Self::Analytic(_) | Self::External(_) | Self::StayOut { .. } => None,
         }
     }
 
     /// What to call it, if a user wrote it.
     pub fn own_code(&self) -> Option<String> {
         match self {
-            Self::Analytic(_) | Self::StayOut { .. } => None,
-            Self::Live { own_name, .. } | Self::Ring(RingSpec { own_name, .. }) => own_name.clone(),
             Self::External(external) => Some(external.command.join(" ")),
+            _ => self.registered_name().cloned(),
         }
     }
 
     pub fn conduct(&self) -> Conduct {
-        self.analytic().map_or(Conduct::Other, |policy| policy.conduct())
+        self.analytic().map_or(Conduct::Other, |policy| policy.conduct)
     }
 
     /// About how many labels of a solved policy take as long as one that is asked for.
@@ -209,48 +194,38 @@ impl PolicySpec {
     pub fn slowdown(&self) -> f64 {
         match self {
             Self::Analytic(_) | Self::StayOut { .. } => 1.0,
-            Self::Live { .. } => Self::LIVE_SLOWDOWN,
+            Self::Live(_) => Self::LIVE_SLOWDOWN,
             Self::Ring(_) => Self::RING_SLOWDOWN,
             Self::External(_) => Self::EXTERNAL_SLOWDOWN,
         }
     }
 
-    pub fn analytic(&self) -> Option<Arc<dyn AnalyticPolicy>> {
+    pub fn analytic(&self) -> Option<Arc<AnalyticPolicy>> {
         match self {
             Self::Analytic(policy) => Some(policy.clone()),
             Self::Ring(ring) => ring.theory.clone(),
-            Self::Live { .. } | Self::External(_) | Self::StayOut { .. } => None,
+            Self::Live(_) | Self::External(_) | Self::StayOut { .. } => None,
         }
     }
 }
 
-impl fmt::Debug for PolicySpec {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Analytic(policy) => policy.fmt(formatter),
-            Self::Live { .. } => formatter.write_str("Live"),
-            Self::Ring(_) => formatter.write_str("Ring"),
-            Self::External(external) => external.fmt(formatter),
-            Self::StayOut { .. } => formatter.write_str("StayOut"),
-        }
-    }
-}
-
-fn analytic<K: Keys + 'static, P: AnalyticPolicy + 'static>(
+fn analytic<K: Keys + 'static>(
     name: &str,
     about: &'static str,
-    make: fn(K, &Rules) -> Result<P, String>,
+    make: impl Fn(K, &Rules) -> Result<AnalyticPolicy, String> + Send + Sync + 'static,
 ) -> PolicyFactory {
-    ChoiceKind::of::<K>(name, about)
-        .makes(move |keys, rules| Ok(PolicySpec::Analytic(Arc::new(make(keys, rules)?))))
+    Factory::new(name, about, move |keys, rules| {
+        Ok(PolicySpec::Analytic(Arc::new(make(keys, rules)?)))
+    })
 }
 
 /// For a policy that works out its threshold from the rule's closed form.
-fn needing_theory<P: Keys + AnalyticPolicy + 'static>(
+fn needing_theory<K: Keys + 'static>(
     name: &str,
     about: &'static str,
+    make: fn(K) -> AnalyticPolicy,
 ) -> PolicyFactory {
-    analytic(name, about, |policy: P, rules| check_closed_form(rules).map(|()| policy))
+    analytic(name, about, move |keys, rules| check_closed_form(rules).map(|()| make(keys)))
 }
 
 fn check_closed_form(rules: &Rules) -> Result<(), String> {

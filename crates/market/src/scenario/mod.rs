@@ -1,14 +1,16 @@
 //! The scenario file: its keys, their defaults and their checks.
 //!
 //! A [`Draft`] holds what was written. Resolving it conforms each value to its declaration in
-//! `keys`, and then assembles the world that the actors play.
+//! `keys`, and then assembles the [`World`] that the actors play, with a [`Stage`] for each change.
 
 mod assemble;
 mod assignment;
 mod assumptions;
+mod catalog;
 mod changes;
 mod checks;
 mod completion;
+mod context;
 mod diagnostic;
 mod draft;
 mod example;
@@ -24,9 +26,11 @@ mod resize;
 mod roles;
 mod schema;
 mod setting;
+mod stage;
 mod validate;
 mod variant;
 mod worker_table;
+mod world;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -37,17 +41,18 @@ pub use example::Example;
 pub(crate) use individuals::OwnValues;
 pub use keys::{FORMAT, MAX_GENERATIONS, MAX_SELECTION};
 pub use print::{brief, to_toml};
-pub use registry::Registry;
+pub use registry::{Extension, Registry};
 pub use schema::json_schema;
 pub use setting::{parse_value, split_setting};
+pub(crate) use stage::SolvedOffer;
+pub use stage::{RolePolicy, Stage};
 use toml::{Table, Value};
 use validate::Validator;
 pub use validate::{real, whole};
+pub use world::World;
 
 use crate::Result;
-use crate::actor::{Replication, World};
 use crate::game::Category;
-use crate::learner::Campaign;
 use crate::mechanism::Mechanism;
 use crate::policy::PolicySpec;
 
@@ -100,15 +105,10 @@ impl Scenario {
         self.world.workers()
     }
 
-    /// What the requester knows before the first round, for trying a learner outside a market.
-    pub fn campaign(&self) -> Campaign {
-        self.world.campaign.clone()
-    }
-
     /// The requester's side of one replication, counted from 0, to be stepped by hand.
     pub fn mechanism(&self, replication: u32) -> Result<Mechanism> {
-        let replication = Replication::new(&Arc::new(self.world.clone()), replication.into());
-        Mechanism::new(&replication.design(), replication.groups())
+        let design = self.world.design(replication.into(), &[]);
+        Mechanism::new(&design, design.groups(&[]))
     }
 
     /// The label that files and traces call `name`.
@@ -120,7 +120,6 @@ impl Scenario {
     pub fn to_toml(&self) -> String {
         let mut table = self.table.clone();
         if let Some(Value::Table(tasks)) = table.get_mut("tasks") {
-            keys::hide_defaults(tasks);
             tasks.remove("per_worker");
             let first = self.world.rules().tasks_per_worker;
             // If it rises, it is the least that works, which is the default.
@@ -130,53 +129,48 @@ impl Scenario {
         }
         to_toml(&table)
     }
+}
 
-    #[doc(hidden)]
+/// For the experiments and the output.
+#[doc(hidden)]
+impl Scenario {
     pub fn name(&self) -> &str {
         &self.name
     }
 
     /// The files that it was read from.
-    #[doc(hidden)]
     pub fn inputs(&self) -> &[PathBuf] {
         &self.inputs
     }
 
     /// Whether the market has more than one stage.
-    #[doc(hidden)]
     pub fn changes(&self) -> bool {
-        !self.world.later_stages.is_empty()
+        self.world.stages.len() > 1
     }
 
-    #[doc(hidden)]
     pub fn has_individuals(&self) -> bool {
         self.cohorts.iter().any(|cohort| !cohort.own_values.is_empty())
     }
 
-    #[doc(hidden)]
     pub fn cohorts(&self) -> &[Cohort] {
         &self.cohorts
     }
 
-    #[doc(hidden)]
     pub fn learner_name(&self) -> &str {
         self.table["requester"]["learner"]["kind"].as_str().unwrap_or_default()
     }
 
     /// The world, with no optimum to measure regret against.
-    #[doc(hidden)]
     pub fn world(&self) -> &World {
         &self.world
     }
 
     /// The world, with its optimum if it has a closed form.
-    #[doc(hidden)]
     pub fn solved_world(&self) -> &Arc<World> {
         self.solved.get_or_init(|| Arc::new(self.world.solved()))
     }
 
     /// Checks a policy from outside the file, and returns it with its defaults.
-    #[doc(hidden)]
     pub fn policy(&self, choice: &Value, culprit: &str) -> Result<(Value, PolicySpec)> {
         self.policy_from(&self.registry, choice, culprit)
     }
@@ -189,10 +183,11 @@ impl Scenario {
     ) -> Result<(Value, PolicySpec)> {
         let key_path = KeyPath::of("policy");
         let choice = Validator(&[])
-            .value(choice, &registry.policy_type(), &key_path)
+            .value(choice, &registry.policies.field_type(), &key_path)
             .map_err(|fault| fault.blame(culprit))?;
         let spec = registry
-            .policy(&choice, self.world.rules(), &key_path)
+            .policies
+            .make(&choice, self.world.rules(), &key_path)
             .map_err(|fault| fault.blame(culprit))?;
         Ok((choice, spec))
     }

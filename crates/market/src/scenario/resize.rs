@@ -3,42 +3,38 @@
 use std::iter::zip;
 use std::sync::{Arc, OnceLock};
 
-use super::Scenario;
 use super::keys::ScenarioKeys;
 use super::variant::resize_table;
-use crate::actor::World;
+use super::{Scenario, World};
 use crate::game::{Rules, Turnover, group_sizes};
 use crate::learner::Campaign;
 use crate::policy::PolicySpec;
-use crate::theory::{Market, Role};
+use crate::theory::{Market, WorkerRole};
 
 /// Two groups of two.
 const MIN_WORKERS: usize = 4;
 
+#[doc(hidden)]
 impl Scenario {
     /// What a cohort earns in place of each task, if it stays out of the market.
-    #[doc(hidden)]
     pub fn outside_pay(&self, cohort: usize) -> Option<f64> {
-        match self.world.parts[self.world.cohort_roles[cohort].start].spec {
+        match self.world.stage(0).parts[self.world.cohort_roles[cohort].start].spec {
             PolicySpec::StayOut { pay } => Some(pay),
             _ => None,
         }
     }
 
-    #[doc(hidden)]
     pub fn has_outsiders(&self) -> bool {
         (0..self.cohorts.len()).any(|cohort| self.outside_pay(cohort).is_some())
     }
 
     /// These counts of the cohorts, with 0 for those that stay out.
-    #[doc(hidden)]
     pub fn taking_part(&self, counts: &[usize]) -> Vec<usize> {
         let count = |cohort| if self.outside_pay(cohort).is_some() { 0 } else { counts[cohort] };
         (0..counts.len()).map(count).collect()
     }
 
     /// The scenario without the workers who stay out; none if too few are left.
-    #[doc(hidden)]
     pub fn without_outsiders(self) -> Option<Self> {
         let written = Vec::from_iter(self.cohorts.iter().map(|cohort| cohort.count));
         let counts = self.taking_part(&written);
@@ -52,12 +48,12 @@ impl Scenario {
     }
 
     /// The world in which each cohort has this many workers; none if they are too few to assign.
-    #[doc(hidden)]
     pub fn world_with(&self, counts: &[usize]) -> Option<World> {
         if self.changes() || self.has_individuals() {
             return self.rebuilt_with(counts);
         }
         let (mut world, workers) = (self.world.clone(), counts.iter().sum());
+        let stage = &mut world.stages[0];
         if workers != self.workers() {
             let rules = self.rules_for(workers)?;
             let Campaign { rounds, accuracy_floor, cross_validation, estimator, .. } =
@@ -65,12 +61,13 @@ impl Scenario {
             world.campaign =
                 Campaign::new(&rules, rounds, workers, accuracy_floor, cross_validation, estimator);
             // Made anew, since a role remembers what it has worked out under the old rules.
-            let role = |role: &Role| Role::new(0, role.ability.clone(), role.policy.clone());
-            world.market = Market::new(rules, world.market.roles().iter().map(role).collect());
+            let role =
+                |role: &WorkerRole| WorkerRole::new(0, role.ability.clone(), role.policy.clone());
+            stage.market = Market::new(rules, stage.market.roles().iter().map(role).collect());
         }
-        world.market = world.market.with_counts(counts);
+        stage.market = stage.market.with_counts(counts);
         world.turnover = Arc::new(Turnover::new([(1, counts.to_vec())]));
-        for (cohort, part) in world.parts.iter_mut().enumerate() {
+        for (cohort, part) in stage.parts.iter_mut().enumerate() {
             part.first_worker = world.turnover.founders_of(cohort).start;
         }
         Some(world)
@@ -100,7 +97,6 @@ impl Scenario {
     }
 
     /// The fewest workers to whom the tasks can be assigned.
-    #[doc(hidden)]
     pub fn smallest_crowd(&self) -> usize {
         let serves = |workers: &usize| self.rules_for(*workers).is_some();
         (MIN_WORKERS..self.workers()).find(serves).unwrap_or(self.workers())
@@ -117,7 +113,7 @@ impl Scenario {
             keys.tasks.per_worker = per_worker;
             keys.rules(group_sizes(workers), &self.registry).ok()
         })?;
-        keys.check_learner(self.world.learner_factory.declaration, workers, &rules).ok()?;
+        keys.check_learner(self.world.learner_spec.declaration, workers, &rules).ok()?;
         Some(Rules { kernel, ..rules })
     }
 }

@@ -3,16 +3,18 @@
 use toml::{Table, Value, toml};
 
 use super::changes::dotted;
+use super::context::ReadingContext;
+use super::individuals::rows_of;
 use super::setting::apply;
-use super::{Draft, Registry, Scenario, assemble, to_toml};
+use super::{Registry, Scenario, assemble, to_toml};
 use crate::Result;
 use crate::learner::Bonuses;
 use crate::policy::PolicySpec;
-use crate::theory::Role;
+use crate::theory::WorkerRole;
 
+#[doc(hidden)]
 impl Scenario {
     /// Every rule that it could name. Its own rule keeps its keys.
-    #[doc(hidden)]
     pub fn known_rules(&self) -> Vec<Value> {
         let choice = |name: &str| match self.rule() {
             own if own["kind"].as_str() == Some(name) => own.clone(),
@@ -21,27 +23,23 @@ impl Scenario {
         self.registry.rule_names().map(choice).collect()
     }
 
-    #[doc(hidden)]
     pub fn knows_policy(&self, name: &str) -> bool {
-        self.registry.policy_names().any(|known| known == name)
+        self.registry.policies.names().any(|known| known == name)
     }
 
     /// The rule, with its defaults.
-    #[doc(hidden)]
     pub fn rule(&self) -> &Value {
         &self.table["payment"]["rule"]
     }
 
-    #[doc(hidden)]
     pub fn fixed_bonus(&self) -> Option<f64> {
-        match self.world.learner_factory.declaration.bonuses {
+        match self.world.learner_spec.declaration.bonuses {
             Bonuses::Fixed(bonus) => Some(bonus),
             _ => None,
         }
     }
 
     /// Under another rule, and with a `bonus` under a requester who always posts it.
-    #[doc(hidden)]
     pub fn with_payment(&self, rule: &Value, bonus: Option<f64>, culprit: &str) -> Result<Self> {
         let registry = match bonus {
             Some(_) => self.registry.with_built_in_learners(),
@@ -56,22 +54,16 @@ impl Scenario {
     }
 
     /// The pay scheme, with its defaults.
-    #[doc(hidden)]
     pub fn scheme(&self) -> Value {
-        let written = self.table["payment"].get("scheme").cloned();
-        written.unwrap_or_else(|| self.world.rules().scheme.name.into())
+        self.table["payment"]["scheme"].clone()
     }
 
-    #[doc(hidden)]
     pub fn with_scheme(&self, scheme: &Value, culprit: &str) -> Result<Self> {
         self.edited(self.registry.clone(), culprit, |table| {
-            if let Some(payment) = table["payment"].as_table_mut() {
-                payment.insert("scheme".into(), scheme.clone());
-            }
+            table["payment"]["scheme"] = scheme.clone();
         })
     }
 
-    #[doc(hidden)]
     pub fn with_replications(&self, replications: u32) -> Result<Self> {
         self.edited(self.registry.clone(), "a trial's replications", |table| {
             table["replications"] = replications.into();
@@ -79,7 +71,6 @@ impl Scenario {
     }
 
     /// `policy` is a built-in one, even if a user's has taken its name.
-    #[doc(hidden)]
     pub fn with_everyone_playing(&self, policy: &Value) -> Result<Self> {
         self.edited(self.registry.with_built_in_policies(), &policy.to_string(), |table| {
             for cohort in table["workers"].as_array_mut().into_iter().flatten() {
@@ -94,7 +85,6 @@ impl Scenario {
 
     /// The same tasks and rule, for a crowd with `count` workers of each built-in policy, who are
     /// paid just their scores. They have the abilities of the first cohort.
-    #[doc(hidden)]
     pub fn with_trial_crowd(&self, policies: &[&str], count: usize) -> Result<Self> {
         let registry = self.registry.with_built_in_policies().with_built_in_learners();
         self.edited(registry, "the check of the rule's closed form", |table| {
@@ -108,20 +98,18 @@ impl Scenario {
             table["workers"] = Value::Array(policies.iter().map(cohort).collect());
             table.remove("changes");
             table["crowd"].as_table_mut().and_then(|crowd| crowd.remove("size"));
-            table["payment"].as_table_mut().and_then(|payment| payment.remove("scheme"));
+            table["payment"]["scheme"] = "linear".into();
             (table["payment"]["base"], table["payment"]["max_bonus"]) = (0.0.into(), 1.0.into());
             table["requester"]["learner"] = toml! { kind = "fixed" bonus = 1.0 }.into();
         })
     }
 
     /// Checks a built-in policy, even if a user's has taken its name.
-    #[doc(hidden)]
     pub fn built_in_policy(&self, choice: &Value) -> Result<(Value, PolicySpec)> {
         self.policy_from(&self.registry.with_built_in_policies(), choice, &choice.to_string())
     }
 
     /// A campaign of another length, in which each change comes at the same share of the way.
-    #[doc(hidden)]
     pub fn with_rounds(&self, rounds: u64) -> Result<Self> {
         let scaled = |round: &Value| {
             (round.as_integer().unwrap_or(0) as u128 * u128::from(rounds)
@@ -141,7 +129,6 @@ impl Scenario {
     }
 
     /// The market as it is in the first round, and for the whole campaign.
-    #[doc(hidden)]
     pub fn without_changes(&self) -> Result<Self> {
         self.edited(self.registry.clone(), "the first stage", |table| {
             *table = self.first_stage.as_ref().clone();
@@ -156,12 +143,11 @@ impl Scenario {
 
     /// Gives each role of each stage the policy that `policy_of` returns for it, if any. No file
     /// could say as much, so the result must not be saved.
-    #[doc(hidden)]
     pub fn with_roles_playing(
         mut self,
-        policy_of: impl Fn(usize, &Role) -> Option<PolicySpec>,
+        policy_of: impl Fn(usize, &WorkerRole) -> Option<PolicySpec>,
     ) -> Self {
-        self.world.edit_stages(|stage| {
+        for stage in &mut self.world.stages {
             let roles = stage.parts.iter_mut().zip(stage.market.roles()).enumerate();
             let policies = roles.map(|(index, (part, role))| {
                 let Some(policy) = policy_of(index, role) else { return role.policy.clone() };
@@ -170,12 +156,11 @@ impl Scenario {
             });
             stage.market = stage.market.with_policies(policies);
             stage.offers = Default::default();
-        });
+        }
         Self { solved: Default::default(), ..self }
     }
 
     /// As [`to_toml`](Self::to_toml), but each rule may still choose the tasks per worker.
-    #[doc(hidden)]
     pub fn to_toml_for_any_rule(&self) -> String {
         to_toml(&self.table)
     }
@@ -190,22 +175,19 @@ impl Scenario {
         let mut table = self.table.clone();
         edit(&mut table);
 
-        let context =
-            Draft::from_toml("")?.with_registry(registry).with_program_folder(&self.world.folder);
-        let (variant, _) =
-            assemble::scenario(&table, &context).map_err(|fault| fault.blame(culprit))?;
-        Ok(Self { name: self.name.clone(), inputs: self.inputs.clone(), ..variant })
+        let context = ReadingContext::new(registry, self.world.folder.clone());
+        let assembled =
+            assemble::scenario(&table, &[], &context, self.name.clone(), self.inputs.clone());
+        Ok(assembled.map_err(|fault| fault.blame(culprit))?.0)
     }
 }
 
 /// Makes a cohort's workers alike in some keys. It keeps the count that its table gave.
 pub(super) fn forget_own_values(cohort: &mut Value, is_forgotten: impl Fn(&str) -> bool) {
+    let rows = rows_of(cohort);
     let Value::Table(cohort) = cohort else { return };
-    let rows = cohort
-        .get("table")
-        .and_then(|table| table.as_table()?.values().next()?.as_array().map(Vec::len));
     if let Some(rows) = rows {
-        cohort.entry("count").or_insert((rows as i64).into());
+        cohort.entry("count").or_insert(rows);
     }
     cohort.retain(|section, keys| match keys {
         Value::Table(keys) if ["draw", "table"].contains(&section) => {

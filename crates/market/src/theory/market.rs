@@ -16,32 +16,32 @@ pub use self::settle::{AnalyticPolicy, Conduct, Situation};
 use super::population::Population;
 use super::threshold::{GainCurve, UniformCrowd};
 use super::{Equilibrium, Optimum, VoteSolver, WorkerClass};
-use crate::game::{Ability, Rules, Strategy, TaskType, Terms};
+use crate::game::{Ability, RoundTerms, Rules, Strategy, TaskType};
 
 /// A best response tries at most this many of a market's shared signals, one at a time.
 const MAX_SIGNALS: usize = 8;
 
 /// Workers who share an ability and a policy.
 #[derive(Clone, Debug)]
-pub struct Role {
+pub struct WorkerRole {
     pub count: usize,
     pub ability: Ability,
     /// None for a policy that decides task by task.
-    pub policy: Option<Arc<dyn AnalyticPolicy>>,
+    pub policy: Option<Arc<AnalyticPolicy>>,
     gain_curve: Arc<OnceLock<GainCurve>>,
 }
 
-impl Role {
-    pub fn new(count: usize, ability: Ability, policy: Option<Arc<dyn AnalyticPolicy>>) -> Self {
+impl WorkerRole {
+    pub fn new(count: usize, ability: Ability, policy: Option<Arc<AnalyticPolicy>>) -> Self {
         Self { count, ability, policy, gain_curve: Arc::default() }
     }
 
     pub fn has_closed_form(&self) -> bool {
-        self.policy.as_ref().is_some_and(|policy| !policy.spans_tasks())
+        self.policy.as_ref().is_some_and(|policy| !policy.spans_tasks)
     }
 
     pub fn conduct(&self) -> Conduct {
-        self.policy.as_ref().map_or(Conduct::Other, |policy| policy.conduct())
+        self.policy.as_ref().map_or(Conduct::Other, |policy| policy.conduct)
     }
 
     pub fn is_measured(&self) -> bool {
@@ -54,7 +54,7 @@ impl Role {
 pub struct Market {
     pub rules: Rules,
     pub types: Arc<[TaskType]>,
-    roles: Vec<Role>,
+    roles: Vec<WorkerRole>,
     /// For each switch, and each of the last roles that it added: the role that its workers left.
     switched_from: Vec<Vec<usize>>,
     signals: OnceLock<Vec<f64>>,
@@ -76,7 +76,7 @@ impl Clone for Market {
 }
 
 impl Market {
-    pub fn new(rules: Rules, roles: Vec<Role>) -> Self {
+    pub fn new(rules: Rules, roles: Vec<WorkerRole>) -> Self {
         Self {
             types: rules.tasks.types().into(),
             rules,
@@ -90,12 +90,12 @@ impl Market {
         }
     }
 
-    pub fn roles(&self) -> &[Role] {
+    pub fn roles(&self) -> &[WorkerRole] {
         &self.roles
     }
 
     /// The mean over the workers of a figure for each role, given with its index.
-    pub fn mean_over_workers(&self, figure: impl Fn(usize, &Role) -> f64) -> f64 {
+    pub fn mean_over_workers(&self, figure: impl Fn(usize, &WorkerRole) -> f64) -> f64 {
         let present = self.roles.iter().enumerate().filter(|(_, role)| role.count > 0);
         let workers: usize = self.roles.iter().map(|role| role.count).sum();
         let total: f64 = present.map(|(index, role)| role.count as f64 * figure(index, role)).sum();
@@ -112,7 +112,7 @@ impl Market {
     /// The market with other policies in its roles.
     pub fn with_policies(
         &self,
-        policies: impl Iterator<Item = Option<Arc<dyn AnalyticPolicy>>>,
+        policies: impl Iterator<Item = Option<Arc<AnalyticPolicy>>>,
     ) -> Self {
         let mut market = self.clone();
         zip(&mut market.roles, policies).for_each(|(role, policy)| role.policy = policy);
@@ -124,10 +124,10 @@ impl Market {
     pub fn with_switch(
         &self,
         movers: &[(usize, usize)],
-        policy: Option<Arc<dyn AnalyticPolicy>>,
+        policy: Option<Arc<AnalyticPolicy>>,
     ) -> Self {
         let mut market = self.clone();
-        let role = |&(from, count): &(usize, usize)| Role {
+        let role = |&(from, count): &(usize, usize)| WorkerRole {
             count,
             policy: policy.clone(),
             ..self.roles[from].clone()
@@ -151,7 +151,7 @@ impl Market {
     /// The accuracies of all the shared signals in the market, the best first.
     pub fn all_signals(&self) -> Vec<f64> {
         let mut signals = Vec::from_iter(
-            self.roles.iter().filter_map(|role| role.policy.as_ref()?.shared_signal()),
+            self.roles.iter().filter_map(|role| role.policy.as_ref()?.shared_signal),
         );
         signals.sort_by(|one, other| other.total_cmp(one));
         signals.dedup();
@@ -175,7 +175,7 @@ impl Market {
         let known = &self.roles[..self.original_roles().max(role + 1)];
         let is_known = |&signal: &f64| {
             let mut policies = known.iter().filter_map(|role| role.policy.as_ref());
-            policies.any(|policy| policy.shared_signal() == Some(signal))
+            policies.any(|policy| policy.shared_signal == Some(signal))
         };
         self.signals().iter().copied().filter(is_known).collect()
     }
@@ -200,7 +200,7 @@ impl Market {
         crowd.equilibria(curve, stake)
     }
 
-    fn settle(&self, terms: Terms) -> (Vec<usize>, Vec<Option<Strategy>>) {
+    fn settle(&self, terms: RoundTerms) -> (Vec<usize>, Vec<Option<Strategy>>) {
         let mut settled = SettledRoles::new(self, terms);
         settled.admit(self.original_roles());
         for origins in &self.switched_from {
@@ -213,39 +213,31 @@ impl Market {
     }
 
     /// The strategy of each role under these terms; none for a policy that decides task by task.
-    pub fn strategies(&self, terms: Terms) -> Vec<Option<Strategy>> {
+    pub fn strategies(&self, terms: RoundTerms) -> Vec<Option<Strategy>> {
         self.settle(terms).1
     }
 
-    /// The classes of each role in turn, and where each role's begin and the last one's end.
-    pub(super) fn classes<'a>(
+    /// Shows `work` the crowd in which so many workers of each role play a strategy.
+    fn with_population<'a, T>(
         &self,
-        roles: impl Iterator<Item = (usize, &'a Strategy)>,
-    ) -> (Vec<WorkerClass>, Vec<usize>) {
-        let (mut classes, mut firsts) = (Vec::new(), vec![0]);
-        for ((count, strategy), role) in zip(roles, &self.roles) {
-            classes.extend(WorkerClass::split(count, strategy, &role.ability));
-            firsts.push(classes.len());
-        }
-        (classes, firsts)
-    }
-
-    pub(super) fn population<'a>(&'a self, classes: &'a [WorkerClass]) -> Population<'a> {
-        Population::new(&self.rules, &self.types, classes, self.signals())
-    }
-
-    /// Shows `work` the crowd that plays these strategies, and where each role's classes begin.
-    fn with_population<T>(
-        &self,
-        (counts, strategies): &(Vec<usize>, Vec<Option<Strategy>>),
-        work: impl FnOnce(&Population, &[usize]) -> T,
+        roles: impl Iterator<Item = (usize, Option<&'a Strategy>)>,
+        work: impl FnOnce(&Population) -> T,
     ) -> T {
         // Only an empty role can lack a strategy here.
-        let idle = Strategy::truthful(0.0);
-        let (classes, firsts) = self.classes(
-            zip(counts, strategies)
-                .map(|(&count, strategy)| (count, strategy.as_ref().unwrap_or(&idle))),
-        );
-        work(&self.population(&classes), &firsts)
+        let (idle, mut classes, mut by_role) = (Strategy::truthful(0.0), Vec::new(), Vec::new());
+        for ((count, strategy), role) in zip(roles, &self.roles) {
+            let first = classes.len();
+            classes.extend(WorkerClass::split(count, strategy.unwrap_or(&idle), &role.ability));
+            by_role.push(first..classes.len());
+        }
+        let mut population = Population::new(&self.rules, &self.types, &classes, self.signals());
+        population.by_role = &by_role;
+        work(&population)
+    }
+
+    /// The same for the crowd that an ordinary round at this bonus settles on.
+    fn at_bonus<T>(&self, bonus: f64, work: impl FnOnce(&Population) -> T) -> T {
+        let (counts, strategies) = self.settle(RoundTerms::exploit(bonus));
+        self.with_population(zip(counts, strategies.iter().map(Option::as_ref)), work)
     }
 }

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use crate::game::{Category, History, Layout, Pairing, PeerStatistics, SeatedReports, Seating};
+use crate::game::{
+    Category, Layout, Pairing, PeerStatistics, ReportHistory, SeatedReports, Seating,
+};
 
 /// All that the requester has in hand when one group's round is over.
 #[derive(Clone, Copy)]
@@ -14,15 +16,13 @@ pub struct Submission<'a> {
     pub model_labels: &'a [Category],
 }
 
-/// The reports of one group in one round. To make one for a test, see [`SampleRound`].
-///
-/// [`SampleRound`]: crate::SampleRound
+/// The reports of one group in one round.
 pub struct Round<'a> {
     pub(crate) labels: usize,
     pub(crate) submission: Submission<'a>,
     /// By position.
     pub(crate) pairings: &'a [Pairing],
-    pub(crate) history: &'a History,
+    pub(crate) history: &'a ReportHistory,
     /// The seats whose answers are to be scored.
     pub(crate) seats: Range<usize>,
 }
@@ -36,13 +36,23 @@ pub struct Answer<'a> {
     position: usize,
 }
 
+impl ReportHistory {
+    /// Takes in a round that has been scored.
+    pub fn add_round(&mut self, labels: usize, submission: Submission, pairings: &[Pairing]) {
+        Round::new(labels, submission, pairings, &Self::default()).answers().for_each(|answer| {
+            let reports = [answer.report().index(), answer.peer_report().index()];
+            self.add(answer.context(), [answer.worker(), answer.peer()], reports);
+        });
+    }
+}
+
 impl<'a> Round<'a> {
     /// A round in which every seat's answers are to be scored.
     pub(crate) fn new(
         labels: usize,
         submission: Submission<'a>,
         pairings: &'a [Pairing],
-        history: &'a History,
+        history: &'a ReportHistory,
     ) -> Self {
         Self { labels, submission, pairings, history, seats: 0..submission.layout.seats }
     }
@@ -169,12 +179,12 @@ impl<'a> Answer<'a> {
     }
 
     #[inline]
-    pub(crate) fn context(self) -> usize {
+    fn context(self) -> usize {
         self.model_label().map_or(0, Category::index)
     }
 
     #[inline]
-    pub(crate) fn peer(self) -> usize {
+    fn peer(self) -> usize {
         self.round.submission.seating.members()
             [self.round.submission.layout.seat_at(self.seat, self.pairing.offset)] as usize
     }

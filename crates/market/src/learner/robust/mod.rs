@@ -9,12 +9,11 @@
 mod calibration;
 mod change;
 mod influence;
-mod probe;
 mod survey;
 
 use self::survey::Survey;
 use super::curve::{rounds_worth_exploring, spread_arms};
-use super::{Belief, Bonuses, Campaign, Declaration, Learner, LearnerFactory, Posting, factory};
+use super::{Belief, Bonuses, Campaign, Declaration, Learner, LearnerSpec, Posting, factory};
 use crate::game::{Coins, RoundReports};
 use crate::key::{Factory, FieldType, keys};
 
@@ -59,7 +58,7 @@ fn arm_count(campaign: &Campaign) -> usize {
 }
 
 impl Robust {
-    pub fn factory() -> Factory<LearnerFactory> {
+    pub fn factory() -> Factory<LearnerSpec> {
         let about =
             "Keeps probing, forgets what no longer holds, and bounds each worker's influence";
         factory("robust", about, Self::new, |_| Declaration {
@@ -126,7 +125,7 @@ impl Learner for Robust {
         let arm = self.bonuses.partition_point(|&bonus| bonus < reports.bonus);
         for (group, survey) in self.surveys.iter_mut().enumerate() {
             if self.campaign.sources(group).contains(&reports.group) {
-                survey.record(arm, reports, self.campaign.labels);
+                survey.record(arm, reports);
             }
         }
         if reports.group == 1 {
