@@ -318,7 +318,11 @@ fn bad_input_is_refused_with_its_cure() {
         ("stress scenarios/tipping.toml --to stay-out".into(), ["stay-out", "peerprice evolve"]),
         (
             "sweep scenarios/tipping-checks.toml --set sweep.evolve.revision=2".into(),
-            ["sweep.evolve.revision", "from 0 to 1"],
+            ["revision cannot be 2", "from 0 to 1"],
+        ),
+        (
+            "sweep scenarios/tipping-checks.toml --set sweep.evolve.revisions=1e3".into(),
+            ["sweep.evolve.revisions", "expected one of `generations`"],
         ),
     ] {
         workspace.refuses(&command, &phrases);

@@ -61,6 +61,7 @@
 //! | [`mechanism`], [`nature`] | A round, as the requester sees it and as it really is |
 //! | [`scenario`] | The file format, and the [`World`](scenario::World) that a file describes |
 //! | [`actor`] | The tokio tasks that play a world |
+//! | [`argument`] | How the commands' options read numbers |
 
 // Much of what is public here is so only for the other three crates.
 #![allow(missing_docs)]

@@ -20,7 +20,6 @@ pub use basins::StablePoint;
 pub use closed_forms::{ClosedForms, FlowArrow, PathPoint};
 #[cfg(feature = "cli")]
 use market::argument;
-use market::scenario::{MAX_GENERATIONS, MAX_SELECTION};
 use market::text::grouped;
 use market::{Error, Result};
 pub use plan::EvolutionPlan;
@@ -28,10 +27,13 @@ pub use play::EvolutionResults;
 use serde::{Deserialize, Serialize};
 pub use summary::EvolutionSummary;
 
+const MAX_GENERATIONS: u64 = 100_000_000;
+const MAX_SELECTION: f64 = 1e9;
+
 /// How workers imitate each other, and for how long.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "cli", derive(clap::Args), command(about = None, long_about = None, next_help_heading = "Imitation"))]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 #[must_use]
 #[non_exhaustive]
 pub struct Evolution {

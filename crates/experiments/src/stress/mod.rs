@@ -34,7 +34,7 @@ use super::{Coalition, Placement};
 /// worker of each cohort.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "cli", derive(clap::Args), command(about = None, long_about = None, next_help_heading = "Deviations"))]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 #[must_use]
 pub struct StressTest {
     /// The cohort that deviates [default: each in turn]

@@ -8,10 +8,11 @@ mod shard;
 
 pub use axis::Axis;
 pub use grid::Grid;
-use market::scenario::{split_setting, to_toml};
+use market::scenario::{split_setting, to_toml, whole};
 use market::text::shorten;
 use market::{Draft, Error, Result};
 pub use point::{PointPlan, PointSummary};
+use serde::de::DeserializeOwned;
 pub use shard::Shard;
 use toml::{Table, Value};
 
@@ -38,13 +39,8 @@ impl Sweep {
     /// Starts from the scenario's own `[sweep]` table, less any key that was [set](Draft::set).
     pub fn new(mut draft: Draft) -> Result<Self> {
         let keys = draft.sweep_keys()?;
-        let stress = keys.stress.map(Value::try_into).transpose();
-        let stress = stress.map_err(|error| {
-            draft.sweep_error("stress", "", "the stress test cannot be read", error.message())
-        })?;
-        let evolution = keys.evolve.map(Value::try_into).transpose().map_err(|error| {
-            draft.sweep_error("evolve", "", "the evolution cannot be read", error.message())
-        })?;
+        let stress = keys.stress.map(|table| options(&draft, "stress", table)).transpose()?;
+        let evolution = keys.evolve.map(|table| options(&draft, "evolve", table)).transpose()?;
         let mut axes = Vec::new();
         for (key, values) in flatten(&keys.vary) {
             let blame = |cure: String| {
@@ -122,6 +118,18 @@ impl Sweep {
         scenario.insert("sweep".into(), sweep.into());
         to_toml(&scenario)
     }
+}
+
+/// Reads an experiment's options from its table under `[sweep]`.
+fn options<T: DeserializeOwned>(draft: &Draft, section: &str, mut table: Table) -> Result<T> {
+    for (key, value) in &mut table {
+        // A count may be written as 1e3.
+        *value = whole(value).map_or(value.clone(), Value::from);
+        Table::from_iter([(key.clone(), value.clone())]).try_into::<T>().map_err(|error| {
+            draft.sweep_error(section, key, "this option cannot be read", error.message())
+        })?;
+    }
+    Ok(table.try_into().expect("each option has been read"))
 }
 
 /// TOML reads an unquoted `tasks.prior = [...]` as nested tables.

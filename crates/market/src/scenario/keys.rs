@@ -17,8 +17,6 @@ pub(super) const MAX_TASKS_PER_WORKER: u64 = 1024;
 pub(super) const MAX_STAGES: usize = 1_000;
 const MAX_ROUNDS: u64 = 1_000_000_000_000;
 const MAX_REPLICATIONS: u64 = 10_000_000;
-pub const MAX_GENERATIONS: u64 = 100_000_000;
-pub const MAX_SELECTION: f64 = 1e9;
 
 fn section(keys: Vec<Key>) -> Key {
     FieldType::Table(keys).or(Table::new())
@@ -179,41 +177,11 @@ keys! {
         vary: Table = FieldType::AnyTable.or(Table::new()),
         /// Keys inside a varied key, which are set at every point
         set: Option<Table> = FieldType::AnyTable.optional(),
-        /// A stress test to repeat at each point
-        stress: Option<Value> = FieldType::Table(stress()).optional(),
-        /// An evolution to repeat at each point
-        evolve: Option<Value> = FieldType::Table(evolve()).optional(),
+        /// A stress test to repeat at each point, with the options of `peerprice stress`
+        stress: Option<Table> = FieldType::AnyTable.optional(),
+        /// An evolution to repeat at each point, with the options of `peerprice evolve`
+        evolve: Option<Table> = FieldType::AnyTable.optional(),
     }
-}
-
-fn stress() -> Vec<Key> {
-    vec![
-        key("cohort", "As --cohort", FieldType::Name.optional()),
-        key("to", "As --to, in a list", FieldType::AnyList.optional()),
-        key("coalition", "As --coalition", FieldType::WholeOr(1, MAX_WORKERS, "all").optional()),
-        key(
-            "placement",
-            "As --placement",
-            FieldType::Word(&["same-group", "both-groups"]).optional(),
-        ),
-        key("information", "As --information, in a list", FieldType::AnyList.optional()),
-        key("candidates", "As --candidates", FieldType::Whole(0, u32::MAX.into()).optional()),
-        key("tolerance", "As --tolerance", FieldType::MONEY.optional()),
-        key(
-            "max_replications",
-            "As --max-replications",
-            FieldType::Whole(2, u32::MAX.into()).optional(),
-        ),
-    ]
-}
-
-fn evolve() -> Vec<Key> {
-    vec![
-        key("generations", "As --generations", FieldType::Whole(1, MAX_GENERATIONS).optional()),
-        key("selection", "As --selection", FieldType::Real(0.0, MAX_SELECTION).optional()),
-        key("revision", "As --revision", FieldType::SHARE.optional()),
-        key("mutation", "As --mutation", FieldType::SHARE.optional()),
-    ]
 }
 
 pub(super) fn default_cost() -> Value {

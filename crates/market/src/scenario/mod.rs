@@ -39,7 +39,7 @@ use diagnostic::KeyPath;
 pub use draft::{Draft, Examined};
 pub use example::Example;
 pub(crate) use individuals::OwnValues;
-pub use keys::{FORMAT, MAX_GENERATIONS, MAX_SELECTION};
+pub use keys::FORMAT;
 pub use print::{brief, to_toml};
 pub use registry::{Extension, Registry};
 pub use schema::json_schema;
