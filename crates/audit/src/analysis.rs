@@ -13,9 +13,9 @@ use super::answers::{Answers, CountsByWorker, leaders};
 use super::crowd::Consensus;
 use super::flags::Flags;
 use super::forecast::Forecast;
-use super::pay::{Payout, Payroll, ScoringRule};
+use super::pay::{CrowdPay, Payout, ScoringRule};
 use super::read::ReadAnswers;
-use super::response::{self, Objective};
+use super::response::{self, TaskUtility};
 use super::truths::Truths;
 use super::vote::{SimulatedVote, usual_answers};
 use super::{
@@ -48,7 +48,7 @@ impl Analysis {
         check_memory(&answers).map_err(refuse)?;
         let (labels, objective) = (answers.label_count(), objective(&answers, audit)?);
         let rule = rule.fitted_to(&answers, model_labels)?;
-        let payroll = Payroll::of(&answers, &rule, &audit.pay)?;
+        let payroll = CrowdPay::of(&answers, &rule, &audit.pay)?;
         let matches = MatchRate::of(&answers);
         let accuracy = paper_accuracy(matches.estimate(), labels);
         let mut model = DawidSkene::default();
@@ -139,7 +139,7 @@ impl Analysis {
     }
 }
 
-fn objective(answers: &Answers, audit: &Audit) -> Result<Objective> {
+fn objective(answers: &Answers, audit: &Audit) -> Result<TaskUtility> {
     let labels = answers.label_count();
     let voters = audit.labels_per_task.unwrap_or(usual_answers(answers).min(MAX_DEFAULT_VOTERS));
     if labels > 2 && voters > MAX_PLURALITY_VOTERS {
@@ -148,7 +148,7 @@ fn objective(answers: &Answers, audit: &Audit) -> Result<Objective> {
              to {MAX_PLURALITY_VOTERS}"
         )));
     }
-    Ok(Objective {
+    Ok(TaskUtility {
         labels,
         labels_per_task: voters,
         payment_weight: audit.payment_weight.unwrap_or(Audit::DEFAULT_PAYMENT_WEIGHT),
@@ -183,7 +183,7 @@ fn audit_workers(
     model: &DawidSkene,
     crowd_accuracy: Estimate,
     covariances: &[PeerCovariance],
-    payroll: &Payroll,
+    payroll: &CrowdPay,
     flags: &Flags,
 ) -> Vec<WorkerAudit> {
     let (labels, counts) = (answers.label_count(), CountsByWorker::new(answers, answers.all()));

@@ -2,7 +2,7 @@
 
 use super::answers::Answers;
 use super::crowd::{Consensus, FittedCrowd, ScenarioWriter, shows_skill};
-use super::response::{LevelTally, Objective};
+use super::response::{LevelTally, TaskUtility};
 use super::{Audit, BonusResponse};
 
 pub(super) struct Forecast {
@@ -16,10 +16,10 @@ impl Forecast {
         answers: &Answers,
         consensus: &Consensus,
         levels: &[LevelTally],
-        objective: Objective,
+        objective: TaskUtility,
         audit: &Audit,
     ) -> Self {
-        let Objective { labels, labels_per_task, payment_weight, .. } = objective;
+        let TaskUtility { labels, labels_per_task, payment_weight, .. } = objective;
         let has_skill = shows_skill(answers);
         let bonus_response = if has_skill { BonusResponse::fit(levels, objective) } else { None };
         let (mut efforts, mut levels) = (Vec::new(), Vec::new());

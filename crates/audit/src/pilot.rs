@@ -4,7 +4,7 @@ use market::learner::accuracy_from_match_rate;
 use serde::{Deserialize, Serialize};
 
 use super::agreement::MatchRate;
-use super::response::{MIN_TASKS, Objective};
+use super::response::{MIN_TASKS, TaskUtility};
 
 /// The difference in accuracy between two levels that the pilot should show.
 const DETECTABLE: f64 = 0.03;
@@ -31,7 +31,7 @@ impl Pilot {
     /// `pay` is what the mean answer gets per unit of bonus.
     pub(super) fn plan(
         matches: &MatchRate,
-        objective: Objective,
+        objective: TaskUtility,
         vote_accuracy: f64,
         pay: f64,
     ) -> Self {

@@ -12,7 +12,7 @@ use statrs::distribution::{ContinuousCDF, Normal};
 use super::agreement::{MatchRate, SampledMatchRate};
 use super::answers::Answers;
 use super::paper_accuracy;
-use super::pay::Payroll;
+use super::pay::CrowdPay;
 
 /// A level with fewer tasks that two workers answered is too noisy to use.
 pub(super) const MIN_TASKS: u64 = 20;
@@ -68,7 +68,7 @@ pub(super) struct LevelTally {
 
 /// What a task's labels are worth to the requester, and what she pays for them.
 #[derive(Clone, Copy)]
-pub(super) struct Objective {
+pub(super) struct TaskUtility {
     pub labels: usize,
     pub labels_per_task: usize,
     pub payment_weight: f64,
@@ -76,7 +76,7 @@ pub(super) struct Objective {
     pub fee_rate: f64,
 }
 
-impl Objective {
+impl TaskUtility {
     /// The utility that one task's bonuses cost, where the mean answer gets `pay` times the bonus.
     pub fn cost(&self, bonus: f64, pay: f64) -> f64 {
         self.payment_weight * self.labels_per_task as f64 * bonus * pay * (1.0 + self.fee_rate)
@@ -93,7 +93,7 @@ impl Objective {
 }
 
 /// The levels with enough tasks, by rising bonus. Answers match only within a level.
-pub(super) fn levels(answers: &Answers, payroll: &Payroll) -> Vec<LevelTally> {
+pub(super) fn levels(answers: &Answers, payroll: &CrowdPay) -> Vec<LevelTally> {
     let level = |&bonus| LevelTally { bonus, ..LevelTally::default() };
     let mut levels = Vec::from_iter(answers.bonus_levels.iter().map(level));
     let mut sorted = Vec::new();
@@ -121,7 +121,7 @@ pub(super) fn levels(answers: &Answers, payroll: &Payroll) -> Vec<LevelTally> {
 
 impl BonusResponse {
     /// None with fewer than two levels.
-    pub(super) fn fit(levels: &[LevelTally], objective: Objective) -> Option<Self> {
+    pub(super) fn fit(levels: &[LevelTally], objective: TaskUtility) -> Option<Self> {
         let [lowest, .., highest] = levels else { return None };
         let against_bonus = |values: Vec<f64>| {
             levels.iter().map(|level| level.bonus).zip(values).collect::<Vec<_>>()

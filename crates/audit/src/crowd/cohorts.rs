@@ -11,14 +11,14 @@ const SIGNIFICANT: f64 = 3.0;
 
 /// A worker's answers to some tasks.
 #[derive(Clone, Copy, Default)]
-struct Record {
+struct TrackRecord {
     answers: u32,
     right: u32,
 }
 
 /// A way to split a cohort: at its accuracy on the tasks of one truth, or on all.
 #[derive(Clone, Copy)]
-struct Split {
+struct CohortSplit {
     column: usize,
     accuracy: f64,
     /// The members' squared distances from it, beyond those that chance would give.
@@ -29,7 +29,7 @@ struct Split {
 pub(super) fn assign(answers: &Answers, truths: &[u16], most: usize) -> Vec<u8> {
     let (labels, workers) = (answers.label_count(), answers.worker_ids.len());
     // For each worker, a record for each truth and then one for all.
-    let mut records = vec![Record::default(); workers * (labels + 1)];
+    let mut records = vec![TrackRecord::default(); workers * (labels + 1)];
     for (task, answer) in answers.with_tasks() {
         let truth = truths[task as usize];
         for column in [usize::from(truth), labels] {
@@ -40,7 +40,7 @@ pub(super) fn assign(answers: &Answers, truths: &[u16], most: usize) -> Vec<u8> 
     }
     let record = |worker: usize, column: usize| records[worker * (labels + 1) + column];
     let with_best_split = |members: Vec<usize>| {
-        let split = |column| Split::of(column, members.iter().map(|&at| record(at, column)));
+        let split = |column| CohortSplit::of(column, members.iter().map(|&at| record(at, column)));
         let splits = (0..=labels).filter_map(split);
         (splits.max_by(|one, other| one.excess.total_cmp(&other.excess)), members)
     };
@@ -56,7 +56,7 @@ pub(super) fn assign(answers: &Answers, truths: &[u16], most: usize) -> Vec<u8> 
             break;
         };
         let is_above = |&worker: &usize| {
-            let Record { answers, right } = record(worker, split.column);
+            let TrackRecord { answers, right } = record(worker, split.column);
             f64::from(right) > split.accuracy * f64::from(answers)
         };
         let (above, below) = cohorts.remove(at).1.into_iter().partition(is_above);
@@ -69,9 +69,9 @@ pub(super) fn assign(answers: &Answers, truths: &[u16], most: usize) -> Vec<u8> 
     cohort_of
 }
 
-impl Split {
+impl CohortSplit {
     /// None unless the records differ significantly.
-    fn of(column: usize, records: impl Iterator<Item = Record> + Clone) -> Option<Self> {
+    fn of(column: usize, records: impl Iterator<Item = TrackRecord> + Clone) -> Option<Self> {
         let records = records.filter(|record| record.answers > 0);
         let records = records.map(|record| (f64::from(record.answers), f64::from(record.right)));
         let freedom = records.clone().count().checked_sub(1).filter(|&count| count > 0)? as f64;

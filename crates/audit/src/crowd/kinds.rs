@@ -34,7 +34,7 @@ const NEGLIGIBLE: f64 = 1e-4;
 type Votes = Vec<(u16, usize)>;
 
 /// The tasks that got the same votes at the same effort.
-struct Tally {
+struct VotePattern {
     effort: f64,
     votes: Votes,
     /// Each truth, and how many of the tasks are expected to have it.
@@ -85,9 +85,10 @@ impl FittedCrowd {
     }
 
     /// The fitted model and its log-likelihood.
-    fn settle(mut self, tallies: &[Tally], is_even: bool) -> (Self, f64) {
+    fn settle(mut self, tallies: &[VotePattern], is_even: bool) -> (Self, f64) {
         // An exponential costs about as much as ten labels of a tally.
-        let steps = |tally: &Tally| tally.truths.len() * self.kinds() * (tally.votes.len() + 10);
+        let steps =
+            |tally: &VotePattern| tally.truths.len() * self.kinds() * (tally.votes.len() + 10);
         let tables = (3 * self.types.len() + 2 * self.cohorts.len()) * self.labels().pow(2);
         let work = tallies.iter().map(steps).sum::<usize>() + tables;
         let settled = (SETTLED * tallies.len() as f64).clamp(SETTLED_IN_ALL[0], SETTLED_IN_ALL[1]);
@@ -102,7 +103,7 @@ impl FittedCrowd {
     }
 
     /// One step of each kind. Returns the log-likelihood before it.
-    fn update(&mut self, tallies: &[Tally], is_even: bool) -> f64 {
+    fn update(&mut self, tallies: &[VotePattern], is_even: bool) -> f64 {
         let (labels, kinds, confusion) = (self.labels(), self.kinds(), self.mean_confusion());
         let reports = self.reports_through(&confusion);
         let log_shares = Vec::from_iter(self.types.iter().map(|of| log(of.share)));
@@ -115,7 +116,7 @@ impl FittedCrowd {
             let chance = |report: &f64| effort * report + (1.0 - effort) / labels as f64;
             let chances = Vec::from_iter(reports.iter().flatten().map(chance));
             let logs = Vec::from_iter(chances.iter().copied().map(log));
-            for Tally { votes, truths, .. } in tallies {
+            for VotePattern { votes, truths, .. } in tallies {
                 for &(truth, count) in truths {
                     let types = truth * kinds..(truth + 1) * kinds;
                     weights.clear();
@@ -203,7 +204,7 @@ fn tallies(
     answers: &Answers,
     consensus: &Consensus,
     effort: impl Fn(&Judgment) -> f64,
-) -> Vec<Tally> {
+) -> Vec<VotePattern> {
     const EFFORT_STEPS: f64 = 1_000.0;
     let (labels, calibration) = (answers.label_count(), consensus.calibration(answers));
     let (mut share, mut posterior) = (1.0, Vec::new());
@@ -231,7 +232,7 @@ fn tallies(
         break;
     }
     found.sort_by(|one, _, other, _| one.0.cmp(&other.0));
-    let tally = |((effort, votes), truths): ((u32, _), Vec<f64>)| Tally {
+    let tally = |((effort, votes), truths): ((u32, _), Vec<f64>)| VotePattern {
         effort: f64::from(effort) / EFFORT_STEPS,
         votes,
         truths: truths.into_iter().enumerate().filter(|truth| truth.1 > NEGLIGIBLE).collect(),

@@ -10,7 +10,7 @@ mod uninformative;
 
 pub use duplicates::DuplicatePair;
 use market::estimate::ALPHA;
-use scale::Scale;
+use scale::RatingScale;
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, Normal};
 
@@ -78,7 +78,7 @@ impl Flags {
         let rate = FALSE_FLAG_RATE / judged as f64;
         let critical_score = Normal::standard().inverse_cdf(1.0 - rate);
         let opposite_from = critical_score.max(OPPOSITE_FROM_AT_LEAST);
-        let scale = Scale::of(answers, covariances);
+        let scale = RatingScale::of(answers, covariances);
         let signal = |(index, worker): (usize, &PeerCovariance)| {
             let (by_matches, by_scale) = (worker.standard_score(), scale.standard_score(index));
             if !is_judged(worker) {

@@ -25,7 +25,7 @@ const CATEGORIES_FROM: f64 = 1.25;
 const MIN_TO_SHOW_STYLE: f64 = 30.0;
 
 /// How each worker of a crowd follows its peers along the order of the labels.
-pub(super) struct Scale {
+pub(super) struct RatingScale {
     workers: Vec<ScaleCorrelation>,
     /// The least correlation of an honest worker.
     weakest: f64,
@@ -34,7 +34,7 @@ pub(super) struct Scale {
     has_many_labels: bool,
 }
 
-impl Scale {
+impl RatingScale {
     pub fn of(answers: &Answers, covariances: &[PeerCovariance]) -> Self {
         let workers = ScaleCorrelation::by_worker(answers);
         let informative = workers.iter().filter(|of| of.standard_score() > INFORMATIVE_FROM);

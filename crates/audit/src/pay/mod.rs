@@ -74,7 +74,7 @@ impl ScoreTotal {
     }
 }
 
-pub(super) struct Payroll {
+pub(super) struct CrowdPay {
     pub all: ScoreTotal,
     pub by_worker: Vec<ScoreTotal>,
     /// By bonus level.
@@ -84,7 +84,7 @@ pub(super) struct Payroll {
     pub sheet: BonusSheet,
 }
 
-impl Payroll {
+impl CrowdPay {
     pub fn of(answers: &Answers, rule: &ScoringRule, options: &PayOptions) -> Result<Self> {
         let (bonus, follows_column) =
             (options.bonus.unwrap_or(Audit::DEFAULT_BONUS), options.follows_column(answers));

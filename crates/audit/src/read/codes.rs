@@ -8,20 +8,20 @@ const MIN_SPARSE_ROWS: usize = 64;
 /// A row that was never set has the code 0.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Codes {
-    storage: Storage,
+    storage: CodeStorage,
     filled: usize,
 }
 
 /// The dense lists end at the last filled row.
 #[derive(Clone, Debug)]
-enum Storage {
+enum CodeStorage {
     Narrow(Vec<u8>),
     Wide(Vec<u32>),
     /// Each filled row, and its code.
     Sparse(Vec<[u32; 2]>),
 }
 
-impl Default for Storage {
+impl Default for CodeStorage {
     fn default() -> Self {
         Self::Narrow(Vec::new())
     }
@@ -33,25 +33,25 @@ impl Codes {
         self.filled += 1;
         let is_thin = row > MIN_SPARSE_ROWS + MAX_ROWS_PER_FILLED * self.filled;
         match &self.storage {
-            Storage::Narrow(_) | Storage::Wide(_) if is_thin => {
+            CodeStorage::Narrow(_) | CodeStorage::Wide(_) if is_thin => {
                 let filled = self.filled().map(|(row, code)| [row as u32, code as u32]);
-                self.storage = Storage::Sparse(filled.collect());
+                self.storage = CodeStorage::Sparse(filled.collect());
             }
-            Storage::Narrow(codes) if code > u8::MAX.into() => {
-                self.storage = Storage::Wide(codes.iter().map(|&code| code.into()).collect());
+            CodeStorage::Narrow(codes) if code > u8::MAX.into() => {
+                self.storage = CodeStorage::Wide(codes.iter().map(|&code| code.into()).collect());
             }
             _ => {}
         }
         match &mut self.storage {
-            Storage::Narrow(codes) => {
+            CodeStorage::Narrow(codes) => {
                 codes.resize(row, 0);
                 codes.push(code as u8);
             }
-            Storage::Wide(codes) => {
+            CodeStorage::Wide(codes) => {
                 codes.resize(row, 0);
                 codes.push(code);
             }
-            Storage::Sparse(cells) => {
+            CodeStorage::Sparse(cells) => {
                 cells.pop_if(|[last, _]| *last as usize == row);
                 cells.push([row as u32, code]);
             }
@@ -61,9 +61,9 @@ impl Codes {
     #[inline]
     pub fn get(&self, row: usize) -> usize {
         match &self.storage {
-            Storage::Narrow(codes) => codes.get(row).map_or(0, |&code| code.into()),
-            Storage::Wide(codes) => codes.get(row).map_or(0, |&code| code as usize),
-            Storage::Sparse(cells) => {
+            CodeStorage::Narrow(codes) => codes.get(row).map_or(0, |&code| code.into()),
+            CodeStorage::Wide(codes) => codes.get(row).map_or(0, |&code| code as usize),
+            CodeStorage::Sparse(cells) => {
                 let place = cells.binary_search_by_key(&row, |cell| cell[0] as usize);
                 place.map_or(0, |place| cells[place][1] as usize)
             }
@@ -73,7 +73,7 @@ impl Codes {
     /// Each row whose code is not 0, with that code.
     pub fn filled(&self) -> impl Iterator<Item = (usize, usize)> + Clone {
         let cell = |place: usize| match &self.storage {
-            Storage::Sparse(cells) => (cells[place][0] as usize, cells[place][1] as usize),
+            CodeStorage::Sparse(cells) => (cells[place][0] as usize, cells[place][1] as usize),
             _ => (place, self.get(place)),
         };
         (0..self.size().0).map(cell).filter(|&(_, code)| code > 0)
@@ -86,9 +86,9 @@ impl Codes {
 
     fn size(&self) -> (usize, usize) {
         match &self.storage {
-            Storage::Narrow(codes) => (codes.len(), 1),
-            Storage::Wide(codes) => (codes.len(), 4),
-            Storage::Sparse(cells) => (cells.len(), 8),
+            CodeStorage::Narrow(codes) => (codes.len(), 1),
+            CodeStorage::Wide(codes) => (codes.len(), 4),
+            CodeStorage::Sparse(cells) => (cells.len(), 8),
         }
     }
 }

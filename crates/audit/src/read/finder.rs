@@ -7,14 +7,14 @@ use market::text::{shorten, suggest};
 
 use super::names::{ColumnRole, fits};
 use super::options::ReadOptions;
-use super::platform::Platform;
+use super::platform::PlatformColumns;
 use super::table::{InputTable, tidy};
 use super::view;
 
 #[derive(Clone)]
 pub(super) struct ColumnFinder<'a> {
     pub table: &'a InputTable,
-    pub platform: &'a Platform,
+    pub platform: &'a PlatformColumns,
     pub options: &'a ReadOptions,
     /// By role, the columns that the options name.
     chosen: Vec<Vec<usize>>,
@@ -25,7 +25,7 @@ pub(super) struct ColumnFinder<'a> {
 impl<'a> ColumnFinder<'a> {
     pub fn new(
         table: &'a InputTable,
-        platform: &'a Platform,
+        platform: &'a PlatformColumns,
         options: &'a ReadOptions,
     ) -> Result<Self, String> {
         let mut chosen = Vec::new();
@@ -110,7 +110,7 @@ fn named_by(name: &str, table: &InputTable) -> Result<Vec<usize>, String> {
 }
 
 /// The columns that stand for one that the platform unpacked or merged, or else the column itself.
-fn replaced(column: usize, platform: &Platform) -> Vec<usize> {
+fn replaced(column: usize, platform: &PlatformColumns) -> Vec<usize> {
     match platform.replacements.get(&column) {
         Some(columns) => columns.iter().flat_map(|&column| replaced(column, platform)).collect(),
         None => vec![column],

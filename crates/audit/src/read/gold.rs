@@ -14,7 +14,7 @@ use super::layout::task_columns;
 use super::names::ColumnRole;
 use super::omissions::Omission;
 use super::options::ReadOptions;
-use super::platform::Platform;
+use super::platform::PlatformColumns;
 use super::table::InputTable;
 use crate::Answers;
 
@@ -122,7 +122,7 @@ fn columns(table: &InputTable, options: &ReadOptions) -> Result<(Vec<usize>, usi
         name.parse::<usize>().is_err()
             && table.names().iter().any(|found| found.eq_ignore_ascii_case(name))
     };
-    let (mut own, platform) = (ReadOptions::default(), Platform::default());
+    let (mut own, platform) = (ReadOptions::default(), PlatformColumns::default());
     own.columns_mut(ColumnRole::Task)
         .extend(options.columns(ColumnRole::Task).iter().filter(is_here).cloned());
     let found = ColumnFinder::new(table, &platform, &own).and_then(|finder| {

@@ -48,7 +48,7 @@ pub(super) use names::ColumnRole;
 use omissions::Omission;
 pub use options::MatrixRows;
 pub(super) use options::ReadOptions;
-use platform::Platform;
+use platform::PlatformColumns;
 pub use reading::Reading;
 pub(super) use source::AnswerSource;
 use table::InputTable;
@@ -71,7 +71,7 @@ pub(super) fn read(audit: &Audit) -> Result<ReadAnswers> {
 }
 
 /// A table, with what its platform says of it.
-type KnownTable = (InputTable, Platform);
+type KnownTable = (InputTable, PlatformColumns);
 
 struct LoadedFiles {
     /// For each file its table, or its sheets.
@@ -118,7 +118,7 @@ impl LoadedFiles {
             pays_by_column: audit.pay.bonus.is_none() && audit.pay.budget.is_none(),
             gold: by_task(&audit.gold)?,
             model_labels: by_task(&audit.model_labels)?,
-            needs_assignments: audit.pay.platform == Some(super::Platform::Toloka),
+            needs_assignments: audit.pay.platform == Some(crate::Platform::Toloka),
             name: audit.name_of_sources(),
         })
     }

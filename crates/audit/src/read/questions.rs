@@ -22,7 +22,7 @@ const INDEXES: &str = "index idx unnamed row rowname order position";
 const MIN_AGREEMENT: f64 = 0.2;
 
 /// One column, or a numbered family with a task in each.
-struct Question {
+struct FormQuestion {
     columns: Vec<usize>,
     profile: ColumnProfile,
     is_aside: bool,
@@ -116,8 +116,8 @@ pub(super) fn choose(
 }
 
 /// The one question that can be the label.
-fn pick(finder: &ColumnFinder, questions: &[Question]) -> Result<usize, String> {
-    let those = |test: &dyn Fn(&Question) -> bool| -> Vec<usize> {
+fn pick(finder: &ColumnFinder, questions: &[FormQuestion]) -> Result<usize, String> {
+    let those = |test: &dyn Fn(&FormQuestion) -> bool| -> Vec<usize> {
         (0..questions.len()).filter(|&at| test(&questions[at])).collect()
     };
     let filled = those(&|question| question.profile.variation != Variation::Empty);
@@ -125,7 +125,7 @@ fn pick(finder: &ColumnFinder, questions: &[Question]) -> Result<usize, String> 
         return Ok(filled.first().copied().unwrap_or(0));
     }
     let has_only_answers = finder.platform.has_only_answers;
-    let is_likely = |question: &Question| match question.profile.variation {
+    let is_likely = |question: &FormQuestion| match question.profile.variation {
         Variation::ByAnswer => !question.is_aside,
         Variation::ByTask => !question.is_aside && has_only_answers,
         _ => false,
@@ -141,7 +141,7 @@ fn pick(finder: &ColumnFinder, questions: &[Question]) -> Result<usize, String> 
     if let [only] = likely[..] {
         // A name is weak evidence: the task may be to judge an age, beside a box for "not sure".
         let ColumnProfile { agreement, filled, .. } = questions[only].profile;
-        likely.extend(those(&|Question { profile, is_aside, .. }| {
+        likely.extend(those(&|FormQuestion { profile, is_aside, .. }| {
             *is_aside
                 && profile.variation == Variation::ByAnswer
                 && 4 * profile.filled >= filled
@@ -157,7 +157,7 @@ fn pick(finder: &ColumnFinder, questions: &[Question]) -> Result<usize, String> 
                 && !matches!(question.profile.variation, Variation::Empty | Variation::Open)
         });
         // In a unanimous file only its name tells the label from an input.
-        let is_named = |question: &Question| {
+        let is_named = |question: &FormQuestion| {
             let last_part = finder.table.name(question.columns[0]).rsplit(['.', ':']).take(1);
             !ColumnRole::Label.columns(&Vec::from_iter(last_part)).is_empty()
         };
@@ -179,7 +179,7 @@ fn pick(finder: &ColumnFinder, questions: &[Question]) -> Result<usize, String> 
     ))
 }
 
-fn questions(finder: &ColumnFinder, ids: &IdLayout, columns: &[usize]) -> Vec<Question> {
+fn questions(finder: &ColumnFinder, ids: &IdLayout, columns: &[usize]) -> Vec<FormQuestion> {
     let (table, profiler) = (finder.table, Profiler::new(finder.table, ids));
     let mut families: IndexMap<String, Vec<usize>> = IndexMap::new();
     for &column in columns {
@@ -189,7 +189,7 @@ fn questions(finder: &ColumnFinder, ids: &IdLayout, columns: &[usize]) -> Vec<Qu
     for family in families.into_values() {
         for columns in split_family(table, &profiler, family) {
             let is_aside = has_word(table.name(columns[0]), ASIDES);
-            questions.push(Question { profile: profiler.profile(&columns), columns, is_aside });
+            questions.push(FormQuestion { profile: profiler.profile(&columns), columns, is_aside });
         }
     }
     questions
@@ -220,9 +220,9 @@ fn split_family(table: &InputTable, profiler: &Profiler, family: Vec<usize>) -> 
 }
 
 /// The questions' columns, less those that are empty or plainly inputs.
-fn answer_columns(finder: &ColumnFinder, questions: &[Question]) -> Vec<usize> {
+fn answer_columns(finder: &ColumnFinder, questions: &[FormQuestion]) -> Vec<usize> {
     let named = finder.named(ColumnRole::Label);
-    let is_answer = |question: &&Question| match question.profile.variation {
+    let is_answer = |question: &&FormQuestion| match question.profile.variation {
         Variation::Empty => false,
         Variation::ByTask | Variation::Constant => {
             finder.platform.has_only_answers || named.contains(&question.columns[0])
@@ -252,7 +252,7 @@ fn has_other_labels(finder: &ColumnFinder, ids: &IdLayout, taken: &[usize]) -> b
     let mut columns = without_roles(finder, ids, 0..finder.table.columns.len());
     let is_index = |name: &str| name.is_empty() || has_word(name, INDEXES);
     columns.retain(|column| !taken.contains(column) && !is_index(finder.table.name(*column)));
-    questions(finder, ids, &columns).iter().any(|Question { profile, is_aside, .. }| {
+    questions(finder, ids, &columns).iter().any(|FormQuestion { profile, is_aside, .. }| {
         profile.variation == Variation::ByAnswer && profile.values <= MANY_VALUES && !is_aside
     })
 }

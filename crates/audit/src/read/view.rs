@@ -2,7 +2,7 @@
 
 use market::text::{counted, grouped, quoted_list, shorten};
 
-use super::platform::Platform;
+use super::platform::PlatformColumns;
 use super::table::InputTable;
 
 const MAX_COLUMNS: usize = 60;
@@ -12,7 +12,11 @@ const OPTIONS: &str = "Choose columns by heading or position, with --task-column
 
 /// `cause`, and then a line for each column. Those that the platform unpacked or merged are shown
 /// as the questions that they became.
-pub(super) fn with_columns(cause: String, table: &InputTable, platform: &Platform) -> String {
+pub(super) fn with_columns(
+    cause: String,
+    table: &InputTable,
+    platform: &PlatformColumns,
+) -> String {
     let columns = (0..table.columns.len()).filter(|at| !platform.replacements.contains_key(at));
     let names = Vec::from_iter(table.names().into_iter().map(|name| one_line(name, 40)));
     let width = columns.clone().map(|at| names[at].chars().count()).max().unwrap_or(0);

@@ -177,7 +177,7 @@ mod tests {
     use super::*;
 
     #[derive(Clone, Copy)]
-    struct Mark {
+    struct GivenAnswer {
         task: u32,
         worker: u32,
         label: u16,
@@ -189,11 +189,11 @@ mod tests {
     }
 
     /// The definition, word for word.
-    fn by_enumeration(all: &[Mark], worker: u32) -> Option<f64> {
-        let others = |of: Mark| {
+    fn by_enumeration(all: &[GivenAnswer], worker: u32) -> Option<f64> {
+        let others = |of: GivenAnswer| {
             all.iter().filter(move |other| other.worker == of.worker && other.task != of.task)
         };
-        let against = |own: Mark, peer: Mark| {
+        let against = |own: GivenAnswer, peer: GivenAnswer| {
             let pairs = others(own)
                 .flat_map(|one| others(peer).map(move |other| (one, other)))
                 .filter(|(one, other)| one.task != other.task);
@@ -202,7 +202,7 @@ mod tests {
                     - mean(pairs.map(|(one, other)| f64::from(one.label == other.label)))?,
             )
         };
-        let score = |own: &Mark| {
+        let score = |own: &GivenAnswer| {
             mean(
                 all.iter()
                     .filter(|peer| peer.task == own.task && peer.worker != worker)
@@ -224,7 +224,7 @@ mod tests {
             labels in 2..5u16,
             crowded in 0..9usize,
         ) {
-            let mark = |((task, worker), label)| Mark { task, worker, label: label % labels };
+            let mark = |((task, worker), label)| GivenAnswer { task, worker, label: label % labels };
             let all = Vec::from_iter(marks.into_iter().map(mark));
             let marks = all.iter().map(|mark| (mark.task, mark.worker, mark.label));
             let answers = Answers::of_marks(marks, [5, 9, labels.into()]);

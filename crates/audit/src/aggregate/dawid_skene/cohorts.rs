@@ -1,7 +1,7 @@
 //! The model with one confusion matrix for each cohort of workers.
 
 use super::MAX_ITERATIONS;
-use super::model::Model;
+use super::model::ConfusionModel;
 use super::storage::{WholeTask, first_cell, whole_cells};
 use crate::aggregate::{Report, Reports};
 
@@ -13,7 +13,7 @@ const SETTLED: f64 = 1e-6;
 pub(crate) struct CohortModel {
     /// By worker.
     cohort_of: Vec<u8>,
-    model: Model,
+    model: ConfusionModel,
 }
 
 impl CohortModel {
@@ -21,7 +21,7 @@ impl CohortModel {
     pub fn from_guesses(reports: &impl Reports, cohort_of: Vec<u8>, guesses: &[u16]) -> Self {
         let cohorts = usize::from(cohort_of.iter().copied().max().unwrap_or(0)) + 1;
         let labels = reports.label_count();
-        let mut model = Model::new(labels, whole_cells(cohorts, labels));
+        let mut model = ConfusionModel::new(labels, whole_cells(cohorts, labels));
         let mut posterior = vec![0.0; labels];
         for (task, &guess) in reports.by_task().zip(guesses) {
             posterior[usize::from(guess)] = 1.0;

@@ -11,7 +11,7 @@ mod storage;
 use std::iter::zip;
 
 pub(crate) use cohorts::CohortModel;
-use model::{Evidence, Model};
+use model::{ConfusionModel, TaskCells};
 use storage::{IndexedTasks, MAX_LABELS_ALL_WEIGHED, WholeTask, whole_cells};
 
 use super::majority::likeliest;
@@ -40,23 +40,23 @@ impl Aggregator for DawidSkene {
         if is_dense && labels == 2 {
             // A known number of labels lets the compiler unroll the commonest case.
             let tasks = || reports.by_task().map(|reports| WholeTask { reports, labels: 2 });
-            self.fit(reports, Model::new(labels, whole_cells(workers, labels)), tasks)
+            self.fit(reports, ConfusionModel::new(labels, whole_cells(workers, labels)), tasks)
         } else if is_dense && labels <= MAX_LABELS_ALL_WEIGHED {
             let tasks = || reports.by_task().map(|reports| WholeTask { reports, labels });
-            self.fit(reports, Model::new(labels, whole_cells(workers, labels)), tasks)
+            self.fit(reports, ConfusionModel::new(labels, whole_cells(workers, labels)), tasks)
         } else {
             let (tasks, cells) = IndexedTasks::of(reports);
-            self.fit(reports, Model::new(labels, cells), || tasks.iter())
+            self.fit(reports, ConfusionModel::new(labels, cells), || tasks.iter())
         }
     }
 }
 
 impl DawidSkene {
     /// `tasks` gives those of `reports`, as `model` stores them.
-    fn fit<Tasks: Iterator<Item: Evidence>>(
+    fn fit<Tasks: Iterator<Item: TaskCells>>(
         &mut self,
         reports: &impl Reports,
-        mut model: Model,
+        mut model: ConfusionModel,
         tasks: impl Fn() -> Tasks,
     ) -> Vec<ChosenLabel> {
         // Task by task, the probability of each truth. They start as shares of the vote.
@@ -113,7 +113,7 @@ mod tests {
 
     #[test]
     fn opposite_reports_cancel_however_many_and_however_strong() {
-        let mut model = Model::new(2, whole_cells(2, 2));
+        let mut model = ConfusionModel::new(2, whole_cells(2, 2));
         model.priors = vec![2.0 / 3.0, 1.0 / 3.0];
         model.chances = vec![1.0, 1e-10, 1e-10, 1.0, 0.9, 0.4, 0.1, 0.6];
         for each in [0, 1, 11, 12, 13, 5000] {
@@ -147,7 +147,7 @@ mod tests {
             let (mut whole, mut indexed) = (DawidSkene::default(), DawidSkene::default());
             whole.aggregate(&reports);
             let (tasks, cells) = IndexedTasks::of(&reports);
-            indexed.fit(&reports, Model::new(labels.into(), cells), || tasks.iter());
+            indexed.fit(&reports, ConfusionModel::new(labels.into(), cells), || tasks.iter());
             prop_assert!((whole.priors[1] - indexed.priors[1]).abs() < 1e-6);
             for (whole, indexed) in zip(whole.right_reports, indexed.right_reports) {
                 prop_assert!((whole - indexed).abs() < 1e-5);

@@ -17,7 +17,7 @@ const MAX_FACTORS: usize = 25;
 
 /// What a cell stands for.
 #[derive(Clone, Copy)]
-pub(super) struct Cell {
+pub(super) struct MatrixCell {
     /// A number that it shares with the cells of the same matrix and truth.
     pub row: u32,
     /// Whether its label is that truth.
@@ -25,7 +25,7 @@ pub(super) struct Cell {
 }
 
 /// A task, as the model sees it.
-pub(super) trait Evidence {
+pub(super) trait TaskCells {
     /// The truths that the task may have, in order.
     fn truths(&self) -> impl Iterator<Item = usize>;
 
@@ -49,27 +49,27 @@ impl Likelihood {
 }
 
 #[derive(Clone)]
-pub(super) struct Model {
+pub(super) struct ConfusionModel {
     /// By label, its share of the tasks.
     pub priors: Vec<f64>,
     /// By cell.
     pub chances: Vec<f64>,
-    cells: Vec<Cell>,
+    cells: Vec<MatrixCell>,
     /// The expected numbers of tasks by truth, and of reports by cell, since the last `maximise`.
     tasks: Vec<f64>,
     reports: Vec<f64>,
 }
 
-impl Model {
+impl ConfusionModel {
     /// It has no chances until some tasks are counted and it is maximised.
-    pub fn new(labels: usize, cells: Vec<Cell>) -> Self {
+    pub fn new(labels: usize, cells: Vec<MatrixCell>) -> Self {
         let (tasks, reports) = (vec![0.0; labels], vec![0.0; cells.len()]);
         Self { priors: tasks.clone(), chances: reports.clone(), cells, tasks, reports }
     }
 
     /// The expectation step: fills `posterior` with the probability of each of the task's truths.
     #[inline(always)]
-    pub fn weigh(&self, task: &impl Evidence, posterior: &mut [f64]) -> Likelihood {
+    pub fn weigh(&self, task: &impl TaskCells, posterior: &mut [f64]) -> Likelihood {
         zip(&mut *posterior, task.truths()).for_each(|(weight, at)| *weight = self.priors[at]);
         // Only a large task pays for logarithms.
         let mut logs = Vec::new();
@@ -92,7 +92,7 @@ impl Model {
 
     /// Counts a task towards the next `maximise`.
     #[inline(always)]
-    pub fn count(&mut self, task: &impl Evidence, posterior: &[f64]) {
+    pub fn count(&mut self, task: &impl TaskCells, posterior: &[f64]) {
         zip(task.truths(), posterior).for_each(|(truth, weight)| self.tasks[truth] += weight);
         task.add_to(&mut self.reports, posterior);
     }

@@ -4,7 +4,7 @@ use std::iter::zip;
 
 use indexmap::IndexSet;
 
-use super::model::{Cell, Evidence};
+use super::model::{MatrixCell, TaskCells};
 use crate::aggregate::{Report, Reports, tally};
 
 /// With more labels, a task's truth is taken to be one of those that it was given. The work would
@@ -12,10 +12,10 @@ use crate::aggregate::{Report, Reports, tally};
 pub(super) const MAX_LABELS_ALL_WEIGHED: usize = 16;
 
 /// The cells of whole matrices: by matrix, then label, then truth.
-pub(super) fn whole_cells(matrices: usize, labels: usize) -> Vec<Cell> {
+pub(super) fn whole_cells(matrices: usize, labels: usize) -> Vec<MatrixCell> {
     let cell = |at: usize| {
         let (matrix, label, truth) = (at / labels / labels, at / labels % labels, at % labels);
-        Cell { row: (matrix * labels + truth) as u32, is_right: label == truth }
+        MatrixCell { row: (matrix * labels + truth) as u32, is_right: label == truth }
     };
     (0..matrices * labels * labels).map(cell).collect()
 }
@@ -30,7 +30,7 @@ pub(super) fn first_cell(report: Report, labels: usize) -> usize {
     (report.worker as usize * labels + usize::from(report.label)) * labels
 }
 
-impl<I: Iterator<Item = Report> + Clone> Evidence for WholeTask<I> {
+impl<I: Iterator<Item = Report> + Clone> TaskCells for WholeTask<I> {
     fn truths(&self) -> impl Iterator<Item = usize> {
         0..self.labels
     }
@@ -67,7 +67,7 @@ pub(super) struct IndexedTask<'a> {
 
 impl IndexedTasks {
     /// Also returns what each cell stands for.
-    pub fn of(reports: &impl Reports) -> (Self, Vec<Cell>) {
+    pub fn of(reports: &impl Reports) -> (Self, Vec<MatrixCell>) {
         let (mut tasks, mut cells, labels) =
             (Self::default(), IndexSet::new(), reports.label_count());
         for task in reports.by_task() {
@@ -84,7 +84,7 @@ impl IndexedTasks {
             tasks.truths.extend(truths);
         }
         let mut rows = IndexSet::new();
-        let cell = |(worker, truth, label)| Cell {
+        let cell = |(worker, truth, label)| MatrixCell {
             row: rows.insert_full((worker, truth)).0 as u32,
             is_right: label == truth,
         };
@@ -102,7 +102,7 @@ impl IndexedTasks {
     }
 }
 
-impl Evidence for IndexedTask<'_> {
+impl TaskCells for IndexedTask<'_> {
     fn truths(&self) -> impl Iterator<Item = usize> {
         self.truths.iter().map(|&truth| truth.into())
     }

@@ -2,11 +2,11 @@
 //!
 //! Its own columns start with `_`. The rest are the questions, their gold labels and the inputs.
 
-use super::{Platform, RowRule, find_all, pair_with_gold};
+use super::{PlatformColumns, RowRule, find_all, pair_with_gold};
 use crate::read::omissions::Omission;
 use crate::read::table::InputTable;
 
-pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, String> {
+pub(super) fn recognise(table: &mut InputTable) -> Result<Option<PlatformColumns>, String> {
     let own = |wanted: &str| table.columns_where(|name| name.eq_ignore_ascii_case(wanted)).pop();
     let Some(task) = own("_unit_id") else { return Ok(None) };
     let worker = own("_worker_id");
@@ -19,7 +19,7 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, Stri
         !name.starts_with('_') && !name.ends_with("_gold") && !name.ends_with("_gold_reason")
     });
     let tainted = Omission::Kept("that the platform distrusts (`_tainted`)");
-    let platform = Platform {
+    let platform = PlatformColumns {
         name: Some("an Appen or CrowdFlower report"),
         task: vec![task],
         worker,
@@ -30,7 +30,7 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, Stri
         reserved: table.columns_where(|name| name.starts_with('_')),
         times: find_all(table, &["_created_at"]),
         rules: Vec::from_iter(RowRule::on(own("_tainted"), &["true", "1"], tainted)),
-        ..Platform::default()
+        ..PlatformColumns::default()
     };
 
     // A test question may accept several answers, one on each line.

@@ -2,14 +2,14 @@
 
 use indexmap::IndexMap;
 
-use super::{Platform, find_all};
+use super::{PlatformColumns, find_all};
 use crate::read::format::json::{as_cell, nested};
 use crate::read::omissions::Omission;
 use crate::read::table::InputTable;
 
 const OWN_COLUMNS: [&str; 3] = ["id", "user_id", "response_status"];
 
-pub(super) fn recognise(records: &mut InputTable) -> Result<Option<Platform>, String> {
+pub(super) fn recognise(records: &mut InputTable) -> Result<Option<PlatformColumns>, String> {
     let holds_users = |&column: &usize| {
         let mut cells = records.columns[column].values();
         cells.any(|cell| cell.starts_with('{') && cell.contains("\"user_id\""))
@@ -46,12 +46,12 @@ pub(super) fn recognise(records: &mut InputTable) -> Result<Option<Platform>, St
         return Ok(None);
     }
     *records = table;
-    Ok(Some(Platform {
+    Ok(Some(PlatformColumns {
         name: Some("Argilla records"),
         task: find_all(records, &["id"]),
         worker: records.find("user_id"),
         answers: records.columns_where(|name| !OWN_COLUMNS.contains(&name)),
         has_only_answers: true,
-        ..Platform::default()
+        ..PlatformColumns::default()
     }))
 }

@@ -6,7 +6,7 @@
 use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
-use super::{Platform, find_all};
+use super::{PlatformColumns, find_all};
 use crate::read::format::json::{as_cell, nested};
 use crate::read::labels::number;
 use crate::read::names::key;
@@ -27,7 +27,7 @@ const GROUND_TRUTH: &str = "is_ground_truth";
 /// The kinds of control whose result is one choice, or a set of them.
 const CONTROLS: [&str; 6] = ["choices", "rating", "number", "taxonomy", "selected", "text"];
 
-pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, String> {
+pub(super) fn recognise(table: &mut InputTable) -> Result<Option<PlatformColumns>, String> {
     let holds_results = |&column: &usize| {
         table.columns[column]
             .values()
@@ -63,7 +63,7 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, Stri
                 .rewrite(|cell| nested(cell).map_or_else(|| cell.into(), |value| choice(&value)));
         }
     }
-    Ok(Some(Platform {
+    Ok(Some(PlatformColumns {
         name: Some("a Label Studio export"),
         task,
         worker: table.find("annotator"),
@@ -71,7 +71,7 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, Stri
         ground_truth,
         times: find_all(table, &["updated_at", "created_at", "annotation_id"]),
         portable_input: Some(uploaded_name),
-        ..Platform::default()
+        ..PlatformColumns::default()
     }))
 }
 

@@ -6,7 +6,7 @@
 use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
-use super::{Platform, find_all};
+use super::{PlatformColumns, find_all};
 use crate::read::format::json::{as_cell, nested};
 use crate::read::names::after;
 use crate::read::table::{InputColumn, InputTable};
@@ -14,17 +14,17 @@ use crate::read::table::{InputColumn, InputTable};
 const ANSWER: &str = "Answer.";
 const MOSTLY_ANSWERED: f64 = 0.9;
 
-pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, String> {
+pub(super) fn recognise(table: &mut InputTable) -> Result<Option<PlatformColumns>, String> {
     if table.columns_where(|name| after(ANSWER, name).is_some()).is_empty() {
         return Ok(None);
     }
-    let mut platform = Platform {
+    let mut platform = PlatformColumns {
         name: Some("Mechanical Turk batch results"),
         task: find_all(table, &["HITId"]),
         worker: table.find("WorkerId"),
         has_only_answers: true,
         times: find_all(table, &["SubmitTime"]),
-        ..Platform::default()
+        ..PlatformColumns::default()
     };
     if let Some(form) = table.find("Answer.taskAnswers") {
         let fields = unpack_form(table, form)?;

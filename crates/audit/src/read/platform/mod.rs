@@ -1,7 +1,7 @@
 //! What each labelling platform's export says of its own columns.
 //!
 //! A platform is one file with one function, which knows the export by its columns, unpacks
-//! whatever is nested in its cells, and describes the result as a [`Platform`].
+//! whatever is nested in its cells, and describes the result as a [`PlatformColumns`].
 
 mod appen;
 mod argilla;
@@ -19,7 +19,7 @@ use super::omissions::Omission;
 use super::options::MatrixRows;
 use super::table::InputTable;
 
-type Recogniser = fn(&mut InputTable) -> Result<Option<Platform>, String>;
+type Recogniser = fn(&mut InputTable) -> Result<Option<PlatformColumns>, String>;
 
 const RECOGNISERS: [Recogniser; 7] = [
     qualtrics::recognise,
@@ -33,7 +33,7 @@ const RECOGNISERS: [Recogniser; 7] = [
 
 /// The user's options outrank all of this, and it outranks the columns' generic names.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Platform {
+pub(super) struct PlatformColumns {
     /// None for a table of no known platform.
     pub name: Option<&'static str>,
     pub task: Vec<usize>,
@@ -65,7 +65,7 @@ pub(super) struct Platform {
     pub portable_input: Option<fn(&str) -> &str>,
 }
 
-impl Platform {
+impl PlatformColumns {
     /// Whether the tasks' own data stand among its answers.
     pub fn has_inputs(&self) -> bool {
         self.name.is_some() && !self.has_only_answers
@@ -101,7 +101,7 @@ impl RowRule {
     }
 }
 
-pub(super) fn recognise(table: &mut InputTable) -> Result<Platform, String> {
+pub(super) fn recognise(table: &mut InputTable) -> Result<PlatformColumns, String> {
     let found = RECOGNISERS.iter().find_map(|recognise| recognise(table).transpose());
     let mut platform = found.transpose()?.unwrap_or_default();
     if platform.name.is_none() {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use market::text::quoted_list;
 use serde_json::Value;
 
-use super::{Platform, RowRule, find_all};
+use super::{PlatformColumns, RowRule, find_all};
 use crate::read::format::json::{as_cell, nested};
 use crate::read::omissions::Omission;
 use crate::read::table::InputTable;
@@ -14,7 +14,7 @@ const NAME: &str = "Prodigy annotations";
 /// The label of a card that takes several choices, and was accepted with none.
 const NONE_APPLY: &str = "(none)";
 
-pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, String> {
+pub(super) fn recognise(table: &mut InputTable) -> Result<Option<PlatformColumns>, String> {
     let [input, task, button, choice, label] =
         ["_input_hash", "_task_hash", "answer", "accept", "label"].map(|name| table.find(name));
     let (Some(hash), Some(button)) = (input.or(task), button) else { return Ok(None) };
@@ -46,7 +46,7 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, Stri
             vec![rule],
         )
     };
-    Ok(Some(Platform {
+    Ok(Some(PlatformColumns {
         name: Some(NAME),
         task,
         worker: table.find("_annotator_id").or(table.find("_session_id")),
@@ -55,7 +55,7 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, Stri
         reserved: [button].into_iter().chain(label).collect(),
         times: find_all(table, &["_timestamp"]),
         rules: rules.into_iter().flatten().collect(),
-        ..Platform::default()
+        ..PlatformColumns::default()
     }))
 }
 
@@ -91,7 +91,7 @@ fn shown_spans(table: &mut InputTable, task: usize) -> Option<usize> {
 /// Prodigy calls an annotator `DATASET-NAME`. This drops the data sets' names where two of them
 /// have two annotators in common. Returns two ids that may still be one person's.
 pub(in crate::read) fn join_annotators<'a>(
-    tables: impl Iterator<Item = &'a mut (InputTable, Platform)>,
+    tables: impl Iterator<Item = &'a mut (InputTable, PlatformColumns)>,
 ) -> Option<String> {
     let tables = tables.filter(|(_, platform)| platform.name == Some(NAME));
     let mut tables = Vec::from_iter(

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use indexmap::IndexMap;
 use serde_json::Value;
 
-use super::{Platform, RowRule, find_all};
+use super::{PlatformColumns, RowRule, find_all};
 use crate::read::format::json::{as_cell, nested};
 use crate::read::labels::is_missing;
 use crate::read::names::{after, has_word, key};
@@ -41,7 +41,7 @@ const NO_RESPONSE: [&str; 14] = [
     "EX Spam",
 ];
 
-pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, String> {
+pub(super) fn recognise(table: &mut InputTable) -> Result<Option<PlatformColumns>, String> {
     let import = |row: usize, column: usize| {
         let cell = nested(&table.columns[column].cell(row).to_lowercase());
         cell.filter(|cell| cell.get("importid").is_some())
@@ -91,7 +91,7 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, Stri
 
     let no_response = Omission::Skipped("answer", "whose `Status` is a preview, a test or spam");
     let recruit = find_all(table, &RECRUITS).into_iter().find(|&id| !table.columns[id].is_empty());
-    Ok(Some(Platform {
+    Ok(Some(PlatformColumns {
         name: Some("a Qualtrics survey"),
         worker: recruit.or(response),
         answers,
@@ -102,7 +102,7 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, Stri
         times: find_all(table, &["RecordedDate", "EndDate", "StartDate"]),
         rules: Vec::from_iter(RowRule::on(table.find("Status"), &NO_RESPONSE, no_response)),
         rows: Some(MatrixRows::Workers),
-        ..Platform::default()
+        ..PlatformColumns::default()
     }))
 }
 
