@@ -8,6 +8,7 @@ mod answers;
 mod cautions;
 mod common_tasks;
 mod crowd;
+mod dawid_skene;
 mod flags;
 mod forecast;
 mod gold;

@@ -30,7 +30,7 @@ pub(crate) fn tally(labels: impl Iterator<Item = u16>) -> Vec<(u16, usize)> {
 }
 
 /// The first of the labels with the most support.
-pub(super) fn likeliest(labels: impl Iterator<Item = (u16, f64)>) -> ChosenLabel {
+pub(crate) fn likeliest(labels: impl Iterator<Item = (u16, f64)>) -> ChosenLabel {
     let mut best = ChosenLabel { label: 0, support: 0.0 };
     for (label, support) in labels {
         if support > best.support {

@@ -3,10 +3,9 @@
 //! An [`Aggregator`] sees who reported what, and never a truth. [`Majority`] counts every worker
 //! alike, and [`DawidSkene`] weighs each by the errors that it seems to make.
 
-mod dawid_skene;
-mod majority;
+pub(crate) mod majority;
 
-pub(crate) use dawid_skene::{CohortModel, DawidSkene};
+pub(crate) use crate::dawid_skene::{CohortModel, DawidSkene};
 pub(crate) use majority::{Majority, tally};
 
 /// One worker's label for a task. Both are numbered from 0.

@@ -14,8 +14,8 @@ pub(crate) use cohorts::CohortModel;
 use model::{ConfusionModel, TaskCells};
 use storage::{IndexedTasks, MAX_LABELS_ALL_WEIGHED, WholeTask, whole_cells};
 
-use super::majority::likeliest;
-use super::{Aggregator, ChosenLabel, Reports};
+use crate::aggregate::majority::likeliest;
+use crate::aggregate::{Aggregator, ChosenLabel, Reports};
 
 const MAX_ITERATIONS: usize = 100;
 /// The fit stops once the tasks' probabilities move by less than this on average.
