@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 use market::estimate::{ALPHA, Estimate, critical_value};
+use market::learner::accuracy_from_match_rate;
 
 use super::answers::{Answers, CountsByWorker, Judgment, votes};
 
@@ -32,11 +33,9 @@ impl MatchRate {
             self.tasks += 1;
             self.answers += answers;
             self.matches += matches;
-            self.products = [
-                self.products[0] + answers * answers,
-                self.products[1] + answers * matches,
-                self.products[2] + matches * matches,
-            ];
+            self.products[0] += answers * answers;
+            self.products[1] += answers * matches;
+            self.products[2] += matches * matches;
         }
     }
 
@@ -121,10 +120,17 @@ impl SampledMatchRate {
     }
 }
 
+/// The paper's estimate rises with the match rate, so the interval's ends carry over.
+pub(super) fn paper_accuracy(match_rate: Estimate, labels: usize) -> Estimate {
+    let accuracy = |rate| accuracy_from_match_rate(rate, labels);
+    let Estimate { mean, ci_low, ci_high } = match_rate;
+    Estimate { mean: accuracy(mean), ci_low: ci_low.map(accuracy), ci_high: ci_high.map(accuracy) }
+}
+
 /// How one worker's answers go with its peers'. Each is a mean over its answers that have peers.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct PeerCovariance {
-    answers: f64,
+    pub answers: f64,
     /// The share of the peers who agree.
     matches: f64,
     /// That share, had the worker shuffled its labels among its tasks.
@@ -135,13 +141,11 @@ pub(super) struct PeerCovariance {
 
 impl PeerCovariance {
     pub fn by_worker(answers: &Answers) -> Vec<Self> {
-        let (labels, shared) =
-            (answers.label_count(), answers.tasks().filter(|task| task.len() > 1));
-        let counts = CountsByWorker::new(answers, shared.clone().flatten());
+        let (labels, counts) = (answers.label_count(), CountsByWorker::shared(answers));
         let mut workers = vec![Self::default(); answers.worker_ids.len()];
         // For each worker and each label that it uses, the sum of its peers' shares of that label.
         let mut peer_shares = vec![0.0; workers.len() * labels];
-        for task in shared {
+        for task in answers.shared_tasks() {
             let votes = votes(task);
             for answer in task {
                 let (own, sums) = (counts.get(answer.worker), &mut workers[answer.worker as usize]);
@@ -182,11 +186,6 @@ impl PeerCovariance {
 
     pub fn match_rate(&self) -> Option<f64> {
         (self.answers > 0.0).then(|| self.matches.clamp(0.0, 1.0))
-    }
-
-    /// How many of its answers have peers.
-    pub fn answers(&self) -> f64 {
-        self.answers
     }
 
     /// By how many standard errors it agrees with its peers more than it would with its labels

@@ -8,21 +8,18 @@ use market::learner::mean_field;
 use market::text::counted;
 use market::{Error, Result};
 
-use super::agreement::{MatchRate, PeerCovariance, SampledMatchRate};
+use super::agreement::{MatchRate, PeerCovariance, SampledMatchRate, paper_accuracy};
 use super::answers::{Answers, CountsByWorker, leaders};
-use super::crowd::Consensus;
+use super::crowd::{Consensus, FittedCrowd, ScenarioWriter, shows_skill};
+use super::dawid_skene::Truths;
 use super::flags::Flags;
-use super::forecast::Forecast;
 use super::pay::{CrowdPay, Payout, ScoringRule};
 use super::read::ReadAnswers;
-use super::response::{self, TaskUtility};
-use super::truths::Truths;
-use super::vote::{SimulatedVote, usual_answers};
+use super::response::{self, BonusResponse, TaskUtility};
+use super::vote::SimulatedVote;
 use super::{
-    Audit, AuditSummary, Pilot, Platform, Signal, WorkerAudit, cautions, common_tasks, gold,
-    memory, paper_accuracy,
+    Audit, AuditSummary, Pilot, Platform, Signal, WorkerAudit, cautions, common_tasks, gold, memory,
 };
-use crate::aggregate::{Aggregator, DawidSkene, Majority};
 
 /// A scenario's limit on the labels per task, with more than two labels.
 const MAX_PLURALITY_VOTERS: usize = 101;
@@ -51,15 +48,13 @@ impl Analysis {
         let payroll = CrowdPay::of(&answers, &rule, &audit.pay)?;
         let matches = MatchRate::of(&answers);
         let accuracy = paper_accuracy(matches.estimate(), labels);
-        let mut model = DawidSkene::default();
-        let truths = Truths::by(&mut model, &answers);
+        let truths = Truths::of(&answers);
         let levels = response::levels(&answers, &payroll);
 
         // The flags and the fitted crowd rest on the ordinary tasks alone.
         let common = common_tasks::find(&answers);
         let ordinary = answers.without_tasks(&common);
-        let ordinary_truths =
-            ordinary.as_ref().map(|own| Truths::by(&mut DawidSkene::default(), own));
+        let ordinary_truths = ordinary.as_ref().map(Truths::of);
         let ordinary = ordinary.as_ref().unwrap_or(&answers);
         let (joined, guesses) =
             within_label_limit(ordinary, ordinary_truths.as_ref().unwrap_or(&truths));
@@ -70,14 +65,26 @@ impl Analysis {
         if !common.is_empty() {
             covariances = PeerCovariance::by_worker(&answers);
         }
-        let workers = audit_workers(&answers, &model, accuracy, &covariances, &payroll, &flags);
+        let workers = audit_workers(&answers, &truths, accuracy, &covariances, &payroll, &flags);
         let payout = audit.pay.platform.map(|platform| {
-            Payout::new(platform, &audit.pay, &workers, &assignments).map_err(refuse)
+            Payout::new(platform, &audit.pay, &answers.worker_ids, &payroll.cents, &assignments)
+                .map_err(refuse)
         });
         let payout = payout.transpose()?;
 
-        let Forecast { crowd, scenario, bonus_response } =
-            Forecast::of(modelled, &consensus, &levels, objective, audit);
+        let has_skill = shows_skill(modelled);
+        let bonus_response = if has_skill { BonusResponse::fit(&levels, objective) } else { None };
+        let response = bonus_response.as_ref();
+        let crowd = if has_skill {
+            let efforts =
+                answers.bonus_levels.iter().filter_map(|&at| Some(response?.effort(at, labels)));
+            FittedCrowd::fit(modelled, &consensus, &Vec::from_iter(efforts))
+        } else {
+            FittedCrowd::guessing(modelled)
+        };
+        let bonus = assumed_bonus(&answers, audit);
+        let scenario =
+            ScenarioWriter { answers: modelled, crowd: &crowd, objective, bonus, response }.text();
         let common_ids = common.iter().map(|&task| answers.task_ids[task as usize].to_string());
         let vote = SimulatedVote::new(&crowd);
         let vote_curve = vote.curve(ordinary, objective.labels_per_task);
@@ -90,9 +97,9 @@ impl Analysis {
             let flagged = workers.iter().filter(|worker| worker.signal == signal);
             flagged.map(|worker| worker.worker.clone()).collect()
         };
-        let majorities = Vec::from_iter(Majority.aggregate(&answers).iter().map(|vote| vote.label));
-        let gold = gold::check(&answers, &majorities, &truths, &workers);
-        let classes = answers.label_names.iter().zip(answers.label_counts()).zip(&model.priors);
+        let majorities = Vec::from_iter(answers.tasks().map(|task| leaders(task)[0]));
+        let gold = gold::check(&answers, &truths, &workers);
+        let classes = answers.label_names.iter().zip(answers.label_counts()).zip(&truths.priors);
         let classes: Vec<_> = classes.filter(|((name, _), _)| !name.is_empty()).collect();
         let mut summary = AuditSummary {
             reading,
@@ -110,8 +117,8 @@ impl Analysis {
             accuracy_interval: accuracy,
             rule: rule.name().into(),
             mean_score: payroll.all.mean(),
-            dawid_skene_accuracy: model.right_reports.iter().sum::<f64>() / answers.len() as f64,
-            dawid_skene_prior: model.priors[labels - 1],
+            dawid_skene_accuracy: truths.right_answers.iter().sum::<f64>() / answers.len() as f64,
+            dawid_skene_prior: truths.priors[labels - 1],
             gold_accuracy: gold.map(|(accuracy, _)| accuracy),
             corrected_accuracy: gold::corrected_accuracy(&answers, &truths),
             gold: gold.map(|(_, check)| check),
@@ -121,7 +128,7 @@ impl Analysis {
             fit: vote.beside(ordinary, common_ids.collect(), objective.labels_per_task),
             uninformative_workers: with(Signal::Uninformative),
             opposite_workers: with(Signal::Opposite),
-            duplicate_workers: flags.duplicates,
+            duplicate_workers: flags.duplicates.clone(),
             bonus_sheet: payroll.sheet,
             platform_sheet: payout.as_ref().map(|payout| payout.sheet.clone()),
             bonus_response,
@@ -131,7 +138,7 @@ impl Analysis {
             scenario,
         };
         warnings.extend(cautions::on_answers(&answers, &matches, &summary));
-        warnings.extend(cautions::on_fit(&summary, flags.is_complete, flags.are_batches_sorted));
+        warnings.extend(cautions::on_fit(&summary, &flags));
         warnings.extend(cautions::on_pay(&answers, &rule, &audit.pay, &summary));
         warnings.extend(cautions::on_bonuses(&answers, levels.len(), &summary));
         summary.warnings = warnings;
@@ -141,7 +148,7 @@ impl Analysis {
 
 fn objective(answers: &Answers, audit: &Audit) -> Result<TaskUtility> {
     let labels = answers.label_count();
-    let voters = audit.labels_per_task.unwrap_or(usual_answers(answers).min(MAX_DEFAULT_VOTERS));
+    let voters = audit.labels_per_task.unwrap_or(answers.usual_answers().min(MAX_DEFAULT_VOTERS));
     if labels > 2 && voters > MAX_PLURALITY_VOTERS {
         return Err(Error::input(format!(
             "--labels-per-task {voters} is out of range with more than two labels; choose from 2 \
@@ -154,6 +161,13 @@ fn objective(answers: &Answers, audit: &Audit) -> Result<TaskUtility> {
         payment_weight: audit.payment_weight.unwrap_or(Audit::DEFAULT_PAYMENT_WEIGHT),
         fee_rate: audit.pay.platform.map_or(0.0, Platform::fee_rate),
     })
+}
+
+/// The one bonus under which the answers are taken to have been given.
+fn assumed_bonus(answers: &Answers, audit: &Audit) -> f64 {
+    let promised = if let [only] = answers.bonus_levels[..] { Some(only) } else { None };
+    // No cost of effort could explain work that was done for a bonus of about 0.
+    promised.or(audit.pay.bonus).filter(|&bonus| bonus >= 1e-4).unwrap_or(Audit::DEFAULT_BONUS)
 }
 
 /// The answers with their rarest labels joined, if a scenario could not hold them all, and each
@@ -180,7 +194,7 @@ fn check_memory(answers: &Answers) -> Result<(), String> {
 
 fn audit_workers(
     answers: &Answers,
-    model: &DawidSkene,
+    truths: &Truths,
     crowd_accuracy: Estimate,
     covariances: &[PeerCovariance],
     payroll: &CrowdPay,
@@ -211,7 +225,7 @@ fn audit_workers(
             score: scores.mean(),
             scored_answers: scores.answers,
             bonus_cents: payroll.cents[index],
-            dawid_skene_accuracy: model.right_reports[index] / f64::from(own.answers),
+            dawid_skene_accuracy: truths.right_answers[index] / f64::from(own.answers),
             gold_answers: checked,
             gold_accuracy: (checked > 0).then(|| right as f64 / checked as f64),
             signal: flags.signals[index],

@@ -4,7 +4,6 @@ use std::num::NonZeroU16;
 use std::sync::Arc;
 
 use super::texts::TextList;
-use crate::aggregate::{Report, Reports, tally};
 
 /// One worker's answer, in its task's list.
 #[derive(Clone, Copy, Debug, Default)]
@@ -15,12 +14,6 @@ pub struct Judgment {
     pub label: u16,
     /// Which of the bonus levels it was given under, if that is known.
     pub level: Option<LevelIndex>,
-}
-
-impl Judgment {
-    pub(super) fn report(&self) -> Report {
-        Report { worker: self.worker, label: self.label }
-    }
 }
 
 /// A place among the bonus levels. It counts from 1, so that an absent one takes no more room.
@@ -47,7 +40,7 @@ pub(super) struct OwnAnswer {
 }
 
 /// Items sorted into numbered lists, all in one allocation.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Lists<T> {
     items: Vec<T>,
     starts: Vec<u32>,
@@ -123,7 +116,7 @@ impl<T: Copy + Default> Lists<T> {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 #[doc(hidden)]
 pub struct Answers {
     pub task_ids: Arc<TextList>,
@@ -133,22 +126,11 @@ pub struct Answers {
     /// By task.
     pub gold: Vec<Option<u16>>,
     pub bonus_levels: Vec<f64>,
-    by_task: Lists<Judgment>,
+    /// A worker has at most one answer to a task, and each task has an answer.
+    pub(super) by_task: Lists<Judgment>,
 }
 
 impl Answers {
-    /// A worker has at most one answer to a task, and each task has an answer.
-    pub(super) fn new(
-        by_task: Lists<Judgment>,
-        task_ids: Arc<TextList>,
-        worker_ids: Arc<TextList>,
-        label_names: Vec<String>,
-        gold: Vec<Option<u16>>,
-        bonus_levels: Vec<f64>,
-    ) -> Self {
-        Self { task_ids, worker_ids, label_names, gold, bonus_levels, by_task }
-    }
-
     /// From the task, worker and label of each answer, and the number of each of the three.
     #[cfg(test)]
     pub(super) fn of_marks(
@@ -158,8 +140,14 @@ impl Answers {
         let answers =
             marks.map(|(task, worker, label)| (task, Judgment { worker, label, level: None }));
         let ids = |count| Arc::new(TextList::from_iter(vec![""; count]));
-        let (by_task, names) = (Lists::new(tasks, answers), vec![String::new(); labels]);
-        Self::new(by_task, ids(tasks), ids(workers), names, vec![None; tasks], Vec::new())
+        Self {
+            task_ids: ids(tasks),
+            worker_ids: ids(workers),
+            label_names: vec![String::new(); labels],
+            gold: vec![None; tasks],
+            bonus_levels: Vec::new(),
+            by_task: Lists::new(tasks, answers),
+        }
     }
 
     pub fn label_count(&self) -> usize {
@@ -191,6 +179,18 @@ impl Answers {
         self.by_task.iter()
     }
 
+    /// The tasks with several answers, on which workers have peers.
+    pub(super) fn shared_tasks(&self) -> impl Iterator<Item = &[Judgment]> + Clone {
+        self.tasks().filter(|task| task.len() > 1)
+    }
+
+    /// The median number of answers of the shared tasks.
+    pub(super) fn usual_answers(&self) -> usize {
+        let mut sizes = Vec::from_iter(self.shared_tasks().map(<[_]>::len));
+        let middle = sizes.len() / 2;
+        *sizes.select_nth_unstable(middle).1
+    }
+
     pub(super) fn of_task(&self, task: u32) -> &[Judgment] {
         self.by_task.get(task)
     }
@@ -220,14 +220,23 @@ impl Answers {
             .clone()
             .zip(0..)
             .flat_map(|(old, task)| self.of_task(old).iter().map(move |&answer| (task, answer)));
-        Some(Self::new(
-            Lists::new(self.task_ids.len() - tasks.len(), answers),
-            Arc::new(kept.clone().map(|task| &self.task_ids[task as usize]).collect()),
-            self.worker_ids.clone(),
-            self.label_names.clone(),
-            kept.map(|task| self.gold[task as usize]).collect(),
-            self.bonus_levels.clone(),
-        ))
+        Some(Self {
+            by_task: Lists::new(self.task_ids.len() - tasks.len(), answers),
+            task_ids: Arc::new(kept.clone().map(|task| &self.task_ids[task as usize]).collect()),
+            worker_ids: self.worker_ids.clone(),
+            label_names: self.label_names.clone(),
+            gold: kept.map(|task| self.gold[task as usize]).collect(),
+            bonus_levels: self.bonus_levels.clone(),
+        })
+    }
+
+    /// Gives each label, of answers and of gold, the number that `places` has for it.
+    pub(super) fn relabel(&mut self, places: &[u16], names: Vec<String>) {
+        let given = self.by_task.items.iter_mut().map(|answer| &mut answer.label);
+        for label in given.chain(self.gold.iter_mut().flatten()) {
+            *label = places[usize::from(*label)];
+        }
+        self.label_names = names;
     }
 
     /// A copy with `most` labels, of which the last stands for all the rarest, and each old label's
@@ -240,35 +249,11 @@ impl Answers {
         kept.sort_unstable();
         let place = |label| kept.binary_search(&label).unwrap_or(most - 1) as u16;
         let places = Vec::from_iter((0..self.label_count()).map(place));
-        let place = |label: u16| places[usize::from(label)];
         let names = kept.iter().map(|&label| self.label_names[label].clone());
-        let answers = self
-            .with_tasks()
-            .map(|(task, old)| (task, Judgment { label: place(old.label), ..*old }));
-        let joined = Self::new(
-            Lists::new(self.task_ids.len(), answers),
-            self.task_ids.clone(),
-            self.worker_ids.clone(),
-            // Labels are read in lower case, so none has this name.
-            names.chain(["Other".to_owned()]).collect(),
-            self.gold.iter().map(|gold| gold.map(place)).collect(),
-            self.bonus_levels.clone(),
-        );
+        let mut joined = self.clone();
+        // Labels are read in lower case, so none has this name.
+        joined.relabel(&places, names.chain(["Other".to_owned()]).collect());
         (joined, places)
-    }
-}
-
-impl Reports for Answers {
-    fn label_count(&self) -> usize {
-        self.label_names.len()
-    }
-
-    fn worker_count(&self) -> usize {
-        self.worker_ids.len()
-    }
-
-    fn by_task(&self) -> impl Iterator<Item = impl ExactSizeIterator<Item = Report> + Clone> {
-        self.tasks().map(|task| task.iter().map(Judgment::report))
     }
 }
 
@@ -297,6 +282,11 @@ impl CountsByWorker {
         Self { counts, labels }
     }
 
+    /// Of the answers that have peers.
+    pub fn shared(answers: &Answers) -> Self {
+        Self::new(answers, answers.shared_tasks().flatten())
+    }
+
     #[inline]
     pub fn get(&self, worker: u32) -> WorkerCounts<'_> {
         let start = worker as usize * (self.labels + 1);
@@ -320,7 +310,14 @@ pub fn votes_for(answers: &[Judgment], label: u16) -> usize {
 
 /// The labels that were given, in order, and how often.
 pub(super) fn votes(answers: &[Judgment]) -> Vec<(u16, usize)> {
-    tally(answers.iter().map(|answer| answer.label))
+    let mut votes: Vec<(u16, usize)> = Vec::new();
+    for answer in answers {
+        match votes.binary_search_by_key(&answer.label, |vote| vote.0) {
+            Ok(at) => votes[at].1 += 1,
+            Err(at) => votes.insert(at, (answer.label, 1)),
+        }
+    }
+    votes
 }
 
 /// The labels with the most votes, in order.

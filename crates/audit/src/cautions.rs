@@ -6,6 +6,7 @@ use market::key::MAX_LABELS;
 use market::text::{closest, counted, grouped, quoted_list, shell_words, shorten};
 
 use super::agreement::MatchRate;
+use super::flags::Flags;
 use super::pay::{PayOptions, ScoringRule};
 use super::response::MIN_TASKS;
 use super::{Answers, AuditSummary, BonusResponse};
@@ -132,12 +133,7 @@ fn on_rare_labels(names: &[String], counts: &[u64]) -> Option<String> {
     ))
 }
 
-/// `found_all_duplicates` is false if that search was cut short.
-pub(super) fn on_fit(
-    summary: &AuditSummary,
-    found_all_duplicates: bool,
-    are_batches_sorted: bool,
-) -> Vec<String> {
+pub(super) fn on_fit(summary: &AuditSummary, flags: &Flags) -> Vec<String> {
     const MAX_MISS: f64 = 0.03;
     /// On fewer tasks, such a miss is luck.
     const MIN_TASKS_COMPARED: usize = 100;
@@ -166,7 +162,7 @@ pub(super) fn on_fit(
             ),
         ),
         (
-            are_batches_sorted,
+            flags.are_batches_sorted,
             "The workers' tasks differ in their labels, as in sorted batches. So a worker who \
              repeats its batch's label is not flagged, and Dawid-Skene may take that for a bias; \
              shuffle the tasks."
@@ -189,7 +185,7 @@ pub(super) fn on_fit(
             ),
         ),
         (
-            !found_all_duplicates,
+            !flags.is_complete,
             "The tasks have too many answers for a full search for duplicate workers.".into(),
         ),
     ])

@@ -3,7 +3,6 @@
 //! Two of them can hold a fifth of all answers. They are easy, so a fit would take that for skill.
 
 use super::answers::Answers;
-use super::vote::usual_answers;
 
 /// A smaller task is so by the luck of the assignment.
 const MIN_ANSWERS: usize = 10;
@@ -14,7 +13,7 @@ const MAX_SHARE: f64 = 0.2;
 
 /// Their numbers, in order.
 pub(super) fn find(answers: &Answers) -> Vec<u32> {
-    let (workers, usual) = (answers.worker_ids.len() as f64, usual_answers(answers));
+    let (workers, usual) = (answers.worker_ids.len() as f64, answers.usual_answers());
     let is_common = |size: usize| {
         size >= MIN_ANSWERS
             && SIGNS

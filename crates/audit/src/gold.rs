@@ -3,7 +3,7 @@
 use market::estimate::{ALPHA, Estimate, RunningStats, critical_value};
 
 use super::answers::{Answers, leaders, votes_for};
-use super::truths::Truths;
+use super::dawid_skene::Truths;
 use super::{GoldCheck, WorkerAudit};
 
 /// A worker's true accuracy is itself too noisy on fewer gold answers.
@@ -13,7 +13,6 @@ pub const MIN_GOLD_ANSWERS: u64 = 20;
 /// The answers' accuracy and the methods' errors; none without gold labels.
 pub(super) fn check(
     answers: &Answers,
-    majorities: &[u16],
     truths: &Truths,
     workers: &[WorkerAudit],
 ) -> Option<(f64, GoldCheck)> {
@@ -26,7 +25,7 @@ pub(super) fn check(
         checked += task.len();
         right += votes_for(task, gold);
         tied += usize::from(leaders.len() > 1);
-        by_majority += usize::from(majorities[index] == gold);
+        by_majority += usize::from(leaders[0] == gold);
         by_coin += f64::from(leaders.contains(&gold)) / leaders.len() as f64;
         by_model += usize::from(truths.labels[index] == gold);
     }

@@ -1,7 +1,6 @@
 //! From a crowd's real answers to decisions: whom to pay what, whom to look into, and how many
 //! labels to buy.
 
-mod aggregate;
 mod agreement;
 mod analysis;
 mod answers;
@@ -10,7 +9,6 @@ mod common_tasks;
 mod crowd;
 mod dawid_skene;
 mod flags;
-mod forecast;
 mod gold;
 mod memory;
 mod option_values;
@@ -22,7 +20,6 @@ mod response;
 mod score;
 mod summary;
 mod texts;
-mod truths;
 mod vote;
 
 use std::path::{Path, PathBuf};
@@ -31,17 +28,15 @@ pub use analysis::Analysis;
 pub use answers::{Answers, Judgment, leaders, votes_for};
 pub use flags::{DuplicatePair, Signal};
 pub use gold::MIN_GOLD_ANSWERS;
-use market::estimate::Estimate;
-use market::learner::accuracy_from_match_rate;
 use market::{Error, Result};
 pub use options::{OPTIONS, Takes};
+pub use pay::{BonusSheet, Payment, Payout, Platform, PlatformSheet};
 use pay::{PayOptions, ScoringRule};
-pub use pay::{Payment, Payout, Platform, PlatformSheet};
 pub use pilot::Pilot;
 use read::{AnswerSource, ColumnRole, ReadOptions};
 pub use read::{MatrixRows, Reading};
 pub use response::{BonusLevel, BonusResponse};
-pub use summary::{AuditSummary, BonusSheet, GoldCheck, WorkerAudit};
+pub use summary::{AuditSummary, GoldCheck, WorkerAudit};
 pub use vote::{CrowdComparison, LabelQuality, LabelsNeeded, RealAndSimulated, VotePoint};
 
 /// Which answers to audit, and how to read them. A column is a header, a pattern in which `*`
@@ -269,15 +264,5 @@ impl Audit {
     fn name_of_sources(&self) -> String {
         let names: Vec<String> = self.sources.iter().take(5).map(AnswerSource::name).collect();
         names.join(", ") + if self.sources.len() > 5 { ", ..." } else { "" }
-    }
-}
-
-/// The paper's estimate rises with the match rate, so the interval's ends carry over.
-fn paper_accuracy(match_rate: Estimate, labels: usize) -> Estimate {
-    let Estimate { mean, ci_low, ci_high } = match_rate;
-    Estimate {
-        mean: accuracy_from_match_rate(mean, labels),
-        ci_low: ci_low.map(|rate| accuracy_from_match_rate(rate, labels)),
-        ci_high: ci_high.map(|rate| accuracy_from_match_rate(rate, labels)),
     }
 }

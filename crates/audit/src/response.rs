@@ -9,10 +9,9 @@ use market::theory::{Scan, VoteSolver, maximise};
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, Normal};
 
-use super::agreement::{MatchRate, SampledMatchRate};
+use super::agreement::{MatchRate, SampledMatchRate, paper_accuracy};
 use super::answers::Answers;
-use super::paper_accuracy;
-use super::pay::CrowdPay;
+use super::pay::{CrowdPay, ScoreTotal};
 
 /// A level with fewer tasks that two workers answered is too noisy to use.
 pub(super) const MIN_TASKS: u64 = 20;
@@ -56,7 +55,6 @@ pub struct BonusLevel {
     pub utility: f64,
 }
 
-#[derive(Clone, Copy, Default)]
 pub(super) struct LevelTally {
     bonus: f64,
     matches: MatchRate,
@@ -94,10 +92,8 @@ impl TaskUtility {
 
 /// The levels with enough tasks, by rising bonus. Answers match only within a level.
 pub(super) fn levels(answers: &Answers, payroll: &CrowdPay) -> Vec<LevelTally> {
-    let level = |&bonus| LevelTally { bonus, ..LevelTally::default() };
-    let mut levels = Vec::from_iter(answers.bonus_levels.iter().map(level));
-    let mut sorted = Vec::new();
-    let mut rates = vec![SampledMatchRate::default(); levels.len()];
+    let (mut rates, mut sorted) =
+        (vec![SampledMatchRate::default(); answers.bonus_levels.len()], Vec::new());
     for task in answers.tasks().filter(|_| !answers.bonus_levels.is_empty()) {
         task.clone_into(&mut sorted);
         sorted.sort_unstable_by_key(|answer| answer.level);
@@ -107,13 +103,13 @@ pub(super) fn levels(answers: &Answers, payroll: &CrowdPay) -> Vec<LevelTally> {
             }
         }
     }
-    // An answer with no peer earns nothing, but each of a vote's answers will have one.
-    for (level, scores) in levels.iter_mut().zip(&payroll.by_level) {
-        level.pay = payroll.pay_per_unit(scores) / scores.answers.max(1) as f64;
-    }
-    for (level, rate) in levels.iter_mut().zip(rates) {
-        (level.matches, level.margin) = (rate.rate, rate.margin());
-    }
+    let level = |((&bonus, rate), scores): ((&f64, SampledMatchRate), &ScoreTotal)| {
+        // An answer with no peer earns nothing, but each of a vote's answers will have one.
+        let pay = payroll.pay_per_unit(scores) / scores.answers.max(1) as f64;
+        LevelTally { bonus, matches: rate.rate, margin: rate.margin(), pay }
+    };
+    let levels = answers.bonus_levels.iter().zip(rates).zip(&payroll.by_level);
+    let mut levels = Vec::from_iter(levels.map(level));
     levels.retain(|level| level.matches.tasks >= MIN_TASKS);
     levels.sort_by(|one, other| one.bonus.total_cmp(&other.bonus));
     levels

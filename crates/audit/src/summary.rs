@@ -3,10 +3,9 @@
 use market::estimate::Estimate;
 use serde::{Deserialize, Serialize};
 
-use super::pay::ScoringRule;
 use super::{
-    BonusResponse, CrowdComparison, DuplicatePair, LabelsNeeded, Pilot, PlatformSheet, Reading,
-    Signal, VotePoint,
+    BonusResponse, BonusSheet, CrowdComparison, DuplicatePair, LabelsNeeded, Pilot, PlatformSheet,
+    Reading, Signal, VotePoint,
 };
 
 /// What an audit found. Less its workers and its scenario, it is what `summary.json` holds.
@@ -14,7 +13,6 @@ use super::{
 #[non_exhaustive]
 pub struct AuditSummary {
     /// How the files were understood.
-    #[serde(default)]
     pub reading: Reading,
     /// How many answers were used.
     pub answers: usize,
@@ -26,13 +24,10 @@ pub struct AuditSummary {
     /// first and the last of the classes.
     pub labels: [String; 2],
     /// Every label: no and then yes, or more by number or by the alphabet.
-    #[serde(default)]
     pub classes: Vec<String>,
     /// For each of the classes, how many answers have it.
-    #[serde(default)]
     pub class_answers: Vec<u64>,
     /// For each of the classes, Dawid-Skene's estimate of its share of the tasks.
-    #[serde(default)]
     pub class_priors: Vec<f64>,
     /// The mean over answers of the share of the task's other answers that agree.
     pub match_rate: f64,
@@ -40,14 +35,12 @@ pub struct AuditSummary {
     pub match_rate_interval: Estimate,
     /// The same with an interval that takes the workers as a sample too. None with fewer than
     /// about five busy workers.
-    #[serde(default)]
     pub match_rate_among_like_workers: Option<Estimate>,
     /// The paper's estimate of the crowd's accuracy. It runs high if workers err together.
     pub accuracy: f64,
     /// The same with its interval, which does not cover that bias.
     pub accuracy_interval: Estimate,
     /// The payment rule that gave the scores.
-    #[serde(default = "default_rule")]
     pub rule: String,
     /// The mean score of the answers that have one.
     pub mean_score: Option<f64>,
@@ -60,38 +53,30 @@ pub struct AuditSummary {
     pub gold_accuracy: Option<f64>,
     /// The share of all answers that are right: Dawid-Skene's estimate, corrected by the gold
     /// labels. Its interval takes the gold tasks to be a random sample.
-    #[serde(default)]
     pub corrected_accuracy: Option<Estimate>,
     /// How each method fares against the gold labels.
     pub gold: Option<GoldCheck>,
     /// How many tasks have a tied vote.
-    #[serde(default)]
     pub tied_tasks: u64,
     /// The vote's accuracy against the number of labels per task.
-    #[serde(default)]
     pub vote_curve: Vec<VotePoint>,
     /// How many labels a task needs, if there is a target accuracy.
-    #[serde(default)]
     pub labels_needed: Option<LabelsNeeded>,
     /// The real crowd beside the fitted one.
-    #[serde(default)]
     pub fit: CrowdComparison,
     /// The workers whose answers carry no information.
     pub uninformative_workers: Vec<String>,
     /// The workers whose answers run opposite to the others'.
     pub opposite_workers: Vec<String>,
     /// The pairs of workers of whom one repeats the other's answers.
-    #[serde(default)]
     pub duplicate_workers: Vec<DuplicatePair>,
     /// What the bonus sheet comes to.
     pub bonus_sheet: BonusSheet,
     /// The same in a platform's form, if one was asked for.
-    #[serde(default)]
     pub platform_sheet: Option<PlatformSheet>,
     /// Accuracy against the bonus, if the answers were given under several.
     pub bonus_response: Option<BonusResponse>,
     /// Otherwise, the pilot that would measure it.
-    #[serde(default)]
     pub pilot: Option<Pilot>,
     /// What was skipped, and what to beware of.
     pub warnings: Vec<String>,
@@ -101,10 +86,6 @@ pub struct AuditSummary {
     /// A scenario file with a crowd like this one.
     #[serde(skip)]
     pub scenario: String,
-}
-
-fn default_rule() -> String {
-    ScoringRule::DEFAULT.into()
 }
 
 /// One worker. What needs a peer, a second task or a gold label is none without it.
@@ -147,10 +128,8 @@ pub struct GoldCheck {
     /// classes.
     pub majority_right: f64,
     /// The same share if a coin settles each tie.
-    #[serde(default)]
     pub majority_right_by_coin: f64,
     /// How many of them have a tied vote.
-    #[serde(default)]
     pub tied_tasks: u64,
     /// The share on which Dawid-Skene's label is right.
     pub dawid_skene_right: f64,
@@ -158,26 +137,4 @@ pub struct GoldCheck {
     pub mean_field_error: Option<f64>,
     /// The same for Dawid-Skene's.
     pub dawid_skene_error: Option<f64>,
-}
-
-/// Each scored answer earns `bonus * (score + offset)`, and each worker's sum is rounded to a cent.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct BonusSheet {
-    /// The pay for one point of score, `B`. Under a budget, what that comes to.
-    pub bonus: f64,
-    /// Added to every score, so that no pay is negative. It depends on no answer, and so changes
-    /// no incentive.
-    pub offset: f64,
-    /// The sum over the workers.
-    pub total_cents: u64,
-    /// What the offset comes to, which the workers get whatever they answer.
-    #[serde(default)]
-    pub unconditional_cents: u64,
-    /// The sum that was shared out in proportion to the workers' total scores above 0, if any.
-    #[serde(default)]
-    pub budget_cents: Option<u64>,
-    /// Whether an answer that was given under a known bonus is paid at that, in place of `bonus`.
-    #[serde(default)]
-    pub follows_bonus_column: bool,
 }

@@ -4,6 +4,8 @@ use std::hash::{BuildHasher, RandomState};
 use std::ops::Index;
 use std::sync::Arc;
 
+use hashbrown::HashTable;
+
 /// Texts in one allocation.
 #[derive(Clone, Debug, Default)]
 #[doc(hidden)]
@@ -45,8 +47,6 @@ impl<'a> FromIterator<&'a str> for TextList {
     }
 }
 
-const VACANT: u32 = u32::MAX;
-
 /// Different texts, numbered in their order of appearance.
 ///
 /// An `IndexSet` of strings takes twice the memory, and can neither share its texts nor let go of
@@ -54,8 +54,8 @@ const VACANT: u32 = u32::MAX;
 #[derive(Clone, Debug, Default)]
 pub(super) struct TextSet {
     list: Arc<TextList>,
-    /// A hash table of places in the list, with linear probing. It is made when it is first needed.
-    slots: Vec<u32>,
+    /// Places in the list. They are entered when a search first needs them.
+    places: HashTable<u32>,
     hasher: RandomState,
 }
 
@@ -70,47 +70,24 @@ impl TextSet {
     }
 
     pub fn find(&mut self, text: &str) -> Option<u32> {
-        self.make_room();
-        Some(self.slots[self.slot_of(text)]).filter(|&number| number != VACANT)
+        let Self { list, places, hasher } = self;
+        let hash = |place: &u32| hasher.hash_one(&list[*place as usize]);
+        for place in places.len() as u32..list.len() as u32 {
+            places.insert_unique(hash(&place), place, hash);
+        }
+        places.find(hasher.hash_one(text), |&place| &list[place as usize] == text).copied()
     }
 
     /// The text's number, which is the next one if the text is new.
     pub fn insert(&mut self, text: &str) -> u32 {
-        self.make_room();
-        let slot = self.slot_of(text);
-        if self.slots[slot] == VACANT {
-            self.slots[slot] = self.list.len() as u32;
+        self.find(text).unwrap_or_else(|| {
             Arc::make_mut(&mut self.list).push(text);
-        }
-        self.slots[slot]
+            self.list.len() as u32 - 1
+        })
     }
 
     /// Frees the hash table, until the next search.
     pub fn shrink(&mut self) {
-        self.slots = Vec::new();
-    }
-
-    /// Keeps half of the slots vacant, so that a search soon meets one.
-    fn make_room(&mut self) {
-        let needed = 2 * self.list.len() + 2;
-        if self.slots.len() >= needed {
-            return;
-        }
-        self.slots.clear();
-        self.slots.resize(needed.next_power_of_two(), VACANT);
-        for number in 0..self.list.len() {
-            let slot = self.slot_of(&self.list[number]);
-            self.slots[slot] = number as u32;
-        }
-    }
-
-    /// The slot that holds the text, or the vacant one where it belongs.
-    fn slot_of(&self, text: &str) -> usize {
-        let mask = self.slots.len() - 1;
-        let mut slot = self.hasher.hash_one(text) as usize & mask;
-        while self.slots[slot] != VACANT && &self.list[self.slots[slot] as usize] != text {
-            slot = (slot + 1) & mask;
-        }
-        slot
+        self.places = HashTable::new();
     }
 }

@@ -79,7 +79,7 @@ fn platform(sheet: &PlatformSheet) -> Vec<String> {
                 sheet.files.len()
             )),
         ),
-        _ => (format!("{} has", sheet.file), None),
+        _ => (format!("{} has", sheet.files[0]), None),
     };
     let total = format!(
         "{files} {} for {name}, whose fee adds {} ({}, {terms}).",

@@ -79,7 +79,7 @@ impl FittedCrowd {
             return plain;
         }
         if !is_even {
-            varied.restore_differences(&consensus.model.confusions());
+            varied.restore_differences(&consensus.confusions());
         }
         varied
     }
@@ -178,10 +178,10 @@ fn starting_cohorts(
     effort: impl Fn(&Judgment) -> f64,
     is_even: bool,
 ) -> Vec<FittedCohort> {
-    let (model, confusions) = (&consensus.model, consensus.model.confusions());
+    let confusions = consensus.confusions();
     let (labels, mut sums) = (answers.label_count(), vec![[0.0; 2]; confusions.len()]);
     for answer in answers.all() {
-        let [count, efforts] = &mut sums[usize::from(model.cohort_of()[answer.worker as usize])];
+        let [count, efforts] = &mut sums[usize::from(consensus.cohort_of[answer.worker as usize])];
         *count += 1.0;
         *efforts += effort(answer);
     }
@@ -192,7 +192,7 @@ fn starting_cohorts(
         }
         // A cohort that saw only high bonuses is not taken for a better one.
         let chance = 1.0 / labels as f64;
-        let edge = (accuracy_of(confusion, model.priors()) - chance) * count / efforts;
+        let edge = (accuracy_of(confusion, consensus.priors()) - chance) * count / efforts;
         let confusion = even_confusion((chance + edge).clamp(0.01, 0.99), labels);
         FittedCohort { workload, confusion }
     };

@@ -19,7 +19,7 @@ pub(super) use evidence::shows_skill;
 use libm::{exp, log};
 pub(super) use scenario::ScenarioWriter;
 
-use super::Answers;
+use super::answers::Answers;
 
 /// Probabilities in rows that each add up to 1.
 pub(super) type Matrix = Vec<Vec<f64>>;

@@ -1,13 +1,14 @@
 //! A scenario file whose crowd is the fitted one.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use market::key::MAX_NAME_LENGTH;
 use market::text::counted;
 
 use super::{FittedCohort, FittedCrowd, Matrix, accuracy_of, mixture};
+use crate::answers::Answers;
 use crate::pay::apportion;
-use crate::{Answers, BonusLevel};
+use crate::response::{BonusLevel, BonusResponse, TaskUtility};
 
 /// Enough for 30 labels per task, and for fine steps of workload.
 const MIN_WORKERS: usize = 60;
@@ -19,19 +20,18 @@ const COMMENT_WIDTH: usize = 98;
 pub(crate) struct ScenarioWriter<'a> {
     pub answers: &'a Answers,
     pub crowd: &'a FittedCrowd,
-    pub labels_per_task: usize,
-    pub payment_weight: f64,
-    /// The bonus under which the answers are taken to have been given, unless there are `levels`.
+    pub objective: TaskUtility,
+    /// The bonus under which the answers are taken to have been given, unless there is a `response`.
     pub bonus: f64,
-    /// The crowd's measured response to the bonus, if any, and the effort at each level.
-    pub levels: Vec<(BonusLevel, f64)>,
+    pub response: Option<&'a BonusResponse>,
 }
 
 impl ScenarioWriter<'_> {
     pub fn text(&self) -> String {
-        let Self { labels_per_task, payment_weight, bonus, .. } = *self;
-        let (max_bonus, learner) = match self.levels.last() {
-            Some((top, _)) => (top.bonus.max(1e-6), "\"whole-crowd\"".to_owned()),
+        let Self { objective: TaskUtility { labels_per_task, payment_weight, .. }, bonus, .. } =
+            *self;
+        let (max_bonus, learner) = match self.response.and_then(|response| response.levels.last()) {
+            Some(top) => (top.bonus.max(1e-6), "\"whole-crowd\"".to_owned()),
             None => ((2.0 * bonus).max(1.0), format!("{{ kind = \"fixed\", bonus = {bonus:?} }}")),
         };
         let (tasks, chance) = (self.task_keys(), 1.0 / self.crowd.labels() as f64);
@@ -47,19 +47,15 @@ impl ScenarioWriter<'_> {
         let mut cohorts =
             Vec::from_iter(cohorts.map(|(cohort, count)| (self.accuracy(cohort), cohort, count)));
         cohorts.sort_by(|one, other| other.0.total_cmp(&one.0));
-        let mut names = HashSet::new();
+        let mut namesakes = HashMap::new();
         for (accuracy, cohort, count) in cohorts {
             let mut name = format!("accuracy-{:.0}", 100.0 * accuracy);
-            let stem = name.clone();
-            for suffix in 'b'..='z' {
-                if names.insert(name.clone()) {
-                    break;
-                }
-                name = format!("{stem}{suffix}");
-            }
+            let letter = namesakes.entry(name.clone()).and_modify(|at| *at += 1).or_insert(b'a');
+            name.extend((*letter > b'a').then_some(char::from(*letter)));
             text += &format!("\n[[workers]]\nname = \"{name}\"\ncount = {count}\n");
-            text +=
-                &if self.levels.is_empty() { self.rational(cohort) } else { self.measured(cohort) };
+            text += &self
+                .response
+                .map_or_else(|| self.rational(cohort), |of| self.measured(cohort, of));
         }
         text
     }
@@ -84,15 +80,15 @@ impl ScenarioWriter<'_> {
                 counted(gold as u64, "task")
             ),
         };
-        let effort = match self.levels.len() {
-            0 => format!(
+        let effort = match self.response.map(|response| response.levels.len()) {
+            None => format!(
                 "Assumed about effort, which the answers cannot show: they were given with high \
                  effort, at a bonus of {bonus} under DG13 that was only just enough for that. \
                  Below it, effort falls in proportion to the bonus. Without effort a worker \
                  guesses among its usual labels. So `p_low` and `cost` are not measured. The best \
                  bonus, and the results of `compare`, `stress` and `sweep`, rest on them."
             ),
-            levels => format!(
+            Some(levels) => format!(
                 "Measured: the crowd's accuracy at {levels} bonuses.\nAssumed about effort: it \
                  costs nothing, and each cohort's edge over chance follows the crowd's, under any \
                  rule that `compare` tries. It is flat outside those bonuses, which can make a \
@@ -142,7 +138,7 @@ impl ScenarioWriter<'_> {
     /// The cohorts' sizes, in the crowd whose whole workers come nearest to the workloads.
     fn counts(&self) -> Vec<u64> {
         let workloads = Vec::from_iter(self.crowd.cohorts.iter().map(|cohort| cohort.workload));
-        let least = MIN_WORKERS.max(2 * self.labels_per_task) as u64;
+        let least = MIN_WORKERS.max(2 * self.objective.labels_per_task) as u64;
         let miss = |counts: &Vec<u64>| {
             let size = counts.iter().sum::<u64>() as f64;
             let misses = counts.iter().zip(&workloads).map(|(&n, w)| (n as f64 / size - w).abs());
@@ -179,13 +175,14 @@ impl ScenarioWriter<'_> {
     }
 
     /// The keys of a cohort whose accuracy follows the bonus as the crowd's did.
-    fn measured(&self, cohort: &FittedCohort) -> String {
+    fn measured(&self, cohort: &FittedCohort, response: &BonusResponse) -> String {
         let chance = 1.0 / self.crowd.labels() as f64;
         let best = accuracy_of(&cohort.confusion, &vec![chance; self.crowd.labels()]);
-        let point = |(level, effort): &(BonusLevel, f64)| {
+        let point = |level: &BonusLevel| {
+            let effort = response.effort(level.bonus, self.objective.labels);
             format!("[{:?}, {:.4}]", level.bonus, chance + effort * (best - chance))
         };
-        let points = Vec::from_iter(self.levels.iter().map(point)).join(", ");
+        let points = Vec::from_iter(response.levels.iter().map(point)).join(", ");
         format!("policy = {{ kind = \"behavioral\", points = [{points}] }}\n")
     }
 }
@@ -205,12 +202,7 @@ fn matrix(rows: &Matrix) -> String {
 
 /// A paragraph, as lines of a comment.
 fn comment(paragraph: &str) -> String {
-    let mut lines = vec!["#".to_owned()];
-    for word in paragraph.split(' ') {
-        match lines.last_mut() {
-            Some(line) if line.len() + word.len() < COMMENT_WIDTH => *line += &format!(" {word}"),
-            _ => lines.push(format!("#   {word}")),
-        }
-    }
-    lines.join("\n") + "\n"
+    let layout =
+        textwrap::Options::new(COMMENT_WIDTH).initial_indent("# ").subsequent_indent("#   ");
+    textwrap::fill(paragraph, layout) + "\n"
 }

@@ -17,7 +17,7 @@ const MAX_FACTORS: usize = 25;
 
 /// What a cell stands for.
 #[derive(Clone, Copy)]
-pub(super) struct MatrixCell {
+pub(crate) struct MatrixCell {
     /// A number that it shares with the cells of the same matrix and truth.
     pub row: u32,
     /// Whether its label is that truth.
@@ -25,7 +25,7 @@ pub(super) struct MatrixCell {
 }
 
 /// A task, as the model sees it.
-pub(super) trait TaskCells {
+pub(crate) trait TaskCells {
     /// The truths that the task may have, in order.
     fn truths(&self) -> impl Iterator<Item = usize>;
 
@@ -37,7 +37,7 @@ pub(super) trait TaskCells {
 }
 
 /// The chance of a task's reports. Few callers need its logarithm, which is slow to take.
-pub(super) struct Likelihood {
+pub(crate) struct Likelihood {
     factor: f64,
     log_scale: f64,
 }
@@ -49,7 +49,7 @@ impl Likelihood {
 }
 
 #[derive(Clone)]
-pub(super) struct ConfusionModel {
+pub(crate) struct ConfusionModel {
     /// By label, its share of the tasks.
     pub priors: Vec<f64>,
     /// By cell.

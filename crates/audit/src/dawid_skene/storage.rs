@@ -5,14 +5,14 @@ use std::iter::zip;
 use indexmap::IndexSet;
 
 use super::model::{MatrixCell, TaskCells};
-use crate::aggregate::{Report, Reports, tally};
+use crate::answers::{Answers, votes};
 
 /// With more labels, a task's truth is taken to be one of those that it was given. The work would
 /// otherwise grow with the reports times the labels.
 pub(super) const MAX_LABELS_ALL_WEIGHED: usize = 16;
 
 /// The cells of whole matrices: by matrix, then label, then truth.
-pub(super) fn whole_cells(matrices: usize, labels: usize) -> Vec<MatrixCell> {
+pub(crate) fn whole_cells(matrices: usize, labels: usize) -> Vec<MatrixCell> {
     let cell = |at: usize| {
         let (matrix, label, truth) = (at / labels / labels, at / labels % labels, at % labels);
         MatrixCell { row: (matrix * labels + truth) as u32, is_right: label == truth }
@@ -20,17 +20,17 @@ pub(super) fn whole_cells(matrices: usize, labels: usize) -> Vec<MatrixCell> {
     (0..matrices * labels * labels).map(cell).collect()
 }
 
-/// A task among whole matrices. Each report's `worker` is the number of its matrix.
-pub(super) struct WholeTask<I> {
+/// A task among whole matrices. Each report is the number of its matrix, and its label.
+pub(crate) struct WholeTask<I> {
     pub reports: I,
     pub labels: usize,
 }
 
-pub(super) fn first_cell(report: Report, labels: usize) -> usize {
-    (report.worker as usize * labels + usize::from(report.label)) * labels
+pub(crate) fn first_cell((matrix, label): (usize, u16), labels: usize) -> usize {
+    (matrix * labels + usize::from(label)) * labels
 }
 
-impl<I: Iterator<Item = Report> + Clone> TaskCells for WholeTask<I> {
+impl<I: Iterator<Item = (usize, u16)> + Clone> TaskCells for WholeTask<I> {
     fn truths(&self) -> impl Iterator<Item = usize> {
         0..self.labels
     }
@@ -67,18 +67,19 @@ pub(super) struct IndexedTask<'a> {
 
 impl IndexedTasks {
     /// Also returns what each cell stands for.
-    pub fn of(reports: &impl Reports) -> (Self, Vec<MatrixCell>) {
+    pub fn of(answers: &Answers) -> (Self, Vec<MatrixCell>) {
         let (mut tasks, mut cells, labels) =
-            (Self::default(), IndexSet::new(), reports.label_count());
-        for task in reports.by_task() {
+            (Self::default(), IndexSet::new(), answers.label_count());
+        for task in answers.tasks() {
             let truths: Vec<u16> = if labels <= MAX_LABELS_ALL_WEIGHED {
                 (0..labels as u16).collect()
             } else {
-                tally(task.clone().map(|report| report.label)).iter().map(|vote| vote.0).collect()
+                votes(task).iter().map(|vote| vote.0).collect()
             };
             tasks.sizes.push([truths.len() as u32, task.len() as u32]);
-            for Report { worker, label } in task {
-                let cell = |&truth| cells.insert_full((worker, truth, label)).0 as u32;
+            for answer in task {
+                let cell =
+                    |&truth| cells.insert_full((answer.worker, truth, answer.label)).0 as u32;
                 tasks.cells.extend(truths.iter().map(cell));
             }
             tasks.truths.extend(truths);

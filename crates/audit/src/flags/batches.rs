@@ -14,7 +14,7 @@ pub(super) fn are_sorted(answers: &Answers) -> bool {
     let commonest = (0..counts.len()).max_by_key(|&label| counts[label]).unwrap_or(0) as u16;
     // By worker: its answers, and the sums of the label's share among all and among its peers.
     let (mut workers, mut products) = (vec![[0.0; 3]; answers.worker_ids.len()], 0.0);
-    for task in answers.tasks().filter(|task| task.len() > 1) {
+    for task in answers.shared_tasks() {
         let (votes, size) = (votes_for(task, commonest) as f64, task.len() as f64);
         for answer in task {
             let of_peers = (votes - f64::from(answer.label == commonest)) / (size - 1.0);

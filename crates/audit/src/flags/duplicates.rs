@@ -9,7 +9,7 @@ use libm::log;
 use serde::{Deserialize, Serialize};
 
 use super::FALSE_FLAG_RATE;
-use crate::answers::{Answers, CountsByWorker, Judgment, Lists, votes};
+use crate::answers::{Answers, CountsByWorker, Lists, OwnAnswer, votes};
 use crate::crowd::Consensus;
 
 /// Fewer answers cannot hold enough mistakes.
@@ -53,15 +53,6 @@ pub(super) struct Duplicates {
 /// A task, and the label that each of two workers gave it.
 type SharedTask = (u32, [u16; 2]);
 
-/// An answer in its worker's list. These lists are the peak of an audit's memory, so it has no
-/// padding.
-#[derive(Clone, Copy, Default)]
-#[repr(C, packed(2))]
-struct Mark {
-    task: u32,
-    label: u16,
-}
-
 pub(super) fn find(
     answers: &Answers,
     consensus: &Consensus,
@@ -74,9 +65,7 @@ pub(super) fn find(
     if tested < 2 {
         return Duplicates { pairs: Vec::new(), is_complete: true };
     }
-    let mark =
-        |(task, answer): (u32, &Judgment)| (answer.worker, Mark { task, label: answer.label });
-    let by_worker = Lists::new(eligible.len(), answers.with_tasks().map(mark));
+    let by_worker = answers.by_worker();
     let (candidates, is_complete) = candidates(answers, &by_worker, &eligible, MAX_WORK / tested);
     if candidates.is_empty() {
         return Duplicates { pairs: Vec::new(), is_complete };
@@ -113,7 +102,7 @@ pub(super) fn find(
 /// The pairs who mostly dissent together, and whether `budget` let each worker be probed enough.
 fn candidates(
     answers: &Answers,
-    by_worker: &Lists<Mark>,
+    by_worker: &Lists<OwnAnswer>,
     eligible: &[bool],
     budget: usize,
 ) -> (BTreeSet<[u32; 2]>, bool) {
@@ -165,7 +154,7 @@ fn candidates(
     (pairs, is_complete)
 }
 
-fn shared_tasks(by_worker: &Lists<Mark>, pair: [u32; 2]) -> Vec<SharedTask> {
+fn shared_tasks(by_worker: &Lists<OwnAnswer>, pair: [u32; 2]) -> Vec<SharedTask> {
     let ([mut one, mut other], mut shared) = (pair.map(|worker| by_worker.get(worker)), Vec::new());
     while let (Some(first), Some(second)) = (one.first(), other.first()) {
         if first.task == second.task {

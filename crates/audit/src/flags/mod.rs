@@ -73,7 +73,7 @@ impl Flags {
         consensus: &Consensus,
         covariances: &[PeerCovariance],
     ) -> Self {
-        let is_judged = |worker: &PeerCovariance| worker.answers() >= MIN_TO_JUDGE;
+        let is_judged = |worker: &PeerCovariance| worker.answers >= MIN_TO_JUDGE;
         let judged = covariances.iter().filter(|worker| is_judged(worker)).count().max(1);
         let rate = FALSE_FLAG_RATE / judged as f64;
         let critical_score = Normal::standard().inverse_cdf(1.0 - rate);
@@ -93,8 +93,7 @@ impl Flags {
         };
         let mut signals = Vec::from_iter(covariances.iter().enumerate().map(signal));
 
-        let shared = modelled.tasks().filter(|task| task.len() > 1);
-        let counts = CountsByWorker::new(modelled, shared.flatten());
+        let counts = CountsByWorker::shared(modelled);
         let suspects = signals.iter().zip(covariances);
         let suspects = Vec::from_iter(
             suspects.map(|(signal, worker)| *signal == Signal::Unclear && is_judged(worker)),

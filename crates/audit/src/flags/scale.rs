@@ -85,16 +85,14 @@ struct ScaleCorrelation {
 
 impl ScaleCorrelation {
     fn by_worker(answers: &Answers) -> Vec<Self> {
-        let (labels, shared) =
-            (answers.label_count(), answers.tasks().filter(|task| task.len() > 1));
-        let (counts, order) =
-            (CountsByWorker::new(answers, shared.clone().flatten()), order(answers));
+        let (labels, counts, order) =
+            (answers.label_count(), CountsByWorker::shared(answers), order(answers));
         let mut scores = vec![0.0; answers.worker_ids.len() * labels];
         for (own_scores, worker) in scores.chunks_mut(labels).zip(0..) {
             set_normal_scores(own_scores, counts.get(worker).by_label, &order);
         }
         let mut workers = vec![Self::default(); answers.worker_ids.len()];
-        for task in shared {
+        for task in answers.shared_tasks() {
             let scored = task.iter().map(|answer| {
                 let worker = answer.worker as usize;
                 (worker, scores[worker * labels + usize::from(answer.label)])

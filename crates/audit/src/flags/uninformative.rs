@@ -45,7 +45,7 @@ pub(super) fn evidence(
     are_batches_sorted: bool,
 ) -> Vec<(usize, f64)> {
     let (labels, usual) = (answers.label_count(), usual_confusion(consensus, counts, suspects));
-    let priors = consensus.model.priors();
+    let priors = consensus.priors();
     let shares = mixture(priors.iter().copied().zip(usual.iter().map(Vec::as_slice)));
     let start = |(&is_suspect, worker): (&bool, u32)| {
         let own = counts.get(worker).by_label;
@@ -63,7 +63,7 @@ pub(super) fn evidence(
     let (mut with_all, mut posterior) = (Vec::new(), Vec::new());
     // By label, over all answers: the sums of the peers' share of it, and of that share's square.
     let (mut moments, mut total) = (vec![[0.0; 2]; labels], 0.0);
-    for task in answers.tasks().filter(|task| task.len() > 1) {
+    for task in answers.shared_tasks() {
         consensus.weigh(task.iter(), &mut with_all);
         let (votes, peers) = (votes(task), (task.len() - 1) as f64);
         total += task.len() as f64;
@@ -75,7 +75,7 @@ pub(super) fn evidence(
         }
         for answer in task {
             let Some(sums) = &mut explanations[answer.worker as usize] else { continue };
-            let without_own = with_all.iter().zip(consensus.model.chances(answer.report()));
+            let without_own = with_all.iter().zip(consensus.chances(answer));
             posterior.clear();
             posterior.extend(without_own.map(|(all, own)| all / own));
             normalise(&mut posterior);
@@ -121,10 +121,8 @@ pub(super) fn evidence(
 /// The confusion of the workers who are not suspected, or of all if all are.
 fn usual_confusion(consensus: &Consensus, counts: &CountsByWorker, suspects: &[bool]) -> Matrix {
     const SUSPECTS_WEIGHT: f64 = 1e-6;
-    let mut workloads = vec![0.0; consensus.model.confusions().len()];
-    for ((&cohort, &is_suspect), worker) in
-        consensus.model.cohort_of().iter().zip(suspects).zip(0..)
-    {
+    let mut workloads = vec![0.0; consensus.confusions().len()];
+    for ((&cohort, &is_suspect), worker) in consensus.cohort_of.iter().zip(suspects).zip(0..) {
         let weight = if is_suspect { SUSPECTS_WEIGHT } else { 1.0 };
         workloads[usize::from(cohort)] += weight * f64::from(counts.get(worker).answers);
     }

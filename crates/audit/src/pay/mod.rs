@@ -6,9 +6,10 @@ mod rule;
 use market::{Error, Result};
 pub use platform::{Payment, Payout, Platform, PlatformSheet};
 pub(super) use rule::ScoringRule;
+use serde::{Deserialize, Serialize};
 
+use super::Audit;
 use super::answers::{Answers, OwnAnswer};
-use super::{Audit, BonusSheet};
 
 const MAX_BUDGET: f64 = 1e9;
 /// A smaller total score is what rounding leaves of 0.
@@ -49,6 +50,25 @@ impl PayOptions {
     pub fn follows_column(&self, answers: &Answers) -> bool {
         self.bonus.is_none() && self.budget.is_none() && !answers.bonus_levels.is_empty()
     }
+}
+
+/// Each scored answer earns `bonus * (score + offset)`, and each worker's sum is rounded to a cent.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BonusSheet {
+    /// The pay for one point of score, `B`. Under a budget, what that comes to.
+    pub bonus: f64,
+    /// Added to every score, so that no pay is negative. It depends on no answer, and so changes
+    /// no incentive.
+    pub offset: f64,
+    /// The sum over the workers.
+    pub total_cents: u64,
+    /// What the offset comes to, which the workers get whatever they answer.
+    pub unconditional_cents: u64,
+    /// The sum that was shared out in proportion to the workers' total scores above 0, if any.
+    pub budget_cents: Option<u64>,
+    /// Whether an answer that was given under a known bonus is paid at that, in place of `bonus`.
+    pub follows_bonus_column: bool,
 }
 
 /// Sums over some scored answers.
@@ -125,7 +145,6 @@ impl CrowdPay {
             bonus,
             offset,
             total_cents: cents.iter().sum(),
-
             unconditional_cents: to_cents(offset * all.bonus),
             budget_cents: options.budget.map(to_cents),
             follows_bonus_column: follows_column,

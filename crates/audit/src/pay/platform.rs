@@ -8,7 +8,7 @@ use market::{Error, Result};
 use serde::{Deserialize, Serialize};
 
 use super::{PayOptions, apportion};
-use crate::WorkerAudit;
+use crate::texts::TextList;
 
 const DEFAULT_REASON: &str = "A bonus for the quality of your answers. Thank you.";
 /// Far above real use: it is only reached by a bonus in the wrong unit.
@@ -30,10 +30,7 @@ pub enum Platform {
 pub struct PlatformSheet {
     /// The platform.
     pub platform: Platform,
-    /// The name of the first of the `files`.
-    pub file: String,
     /// The files' names in the results folder. Each holds as many payments as one request takes.
-    #[serde(default)]
     pub files: Vec<String>,
     /// How many payments they have in all.
     pub payments: usize,
@@ -124,16 +121,9 @@ impl Platform {
         if self == Self::Toloka { 10_000 } else { u64::MAX }
     }
 
-    /// What a worker's id must be, if this one is not.
-    fn id_fault(self, id: &str) -> Option<&'static str> {
-        let is_hex = |length| {
-            id.len() == length && id.bytes().all(|b| matches!(b, b'0'..=b'9' | b'a'..=b'f'))
-        };
-        match self {
-            Self::Prolific if !is_hex(24) => Some("24 digits and letters from a to f"),
-            Self::Toloka if !is_hex(32) => Some("32 digits and letters from a to f"),
-            _ => None,
-        }
+    /// How many hexadecimal digits a worker's id has.
+    fn id_length(self) -> usize {
+        if self == Self::Toloka { 32 } else { 24 }
     }
 }
 
@@ -147,27 +137,29 @@ impl FromStr for Platform {
 }
 
 impl Payout {
-    /// `assignments` has the approved ones, by worker's id. An error is the cause and the cure.
+    /// `cents` is by worker, and `assignments` has the approved ones by worker's id. An error is the
+    /// cause and the cure.
     pub(crate) fn new(
         platform: Platform,
         options: &PayOptions,
-        workers: &[WorkerAudit],
+        workers: &TextList,
+        cents: &[u64],
         assignments: &HashMap<String, String>,
     ) -> Result<Self, String> {
-        let option = platform.option();
-        let mut faults = workers.iter().filter_map(|of| Some((of, platform.id_fault(&of.worker)?)));
-        if let Some((first, form)) = faults.next() {
+        let (option, length) = (platform.option(), platform.id_length());
+        let is_digit = |byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f');
+        let mut faults =
+            workers.iter().filter(|id| id.len() != length || !id.bytes().all(is_digit));
+        if let Some(first) = faults.next() {
             return Err(format!(
-                "--platform {option} cannot pay {}, such as `{}`, since an id there is {form}; \
-                 give --worker-column the platform's own ids",
+                "--platform {option} cannot pay {}, such as `{}`, since an id there is {length} \
+                 digits and letters from a to f; give --worker-column the platform's own ids",
                 counted(faults.count() as u64 + 1, "worker"),
-                shorten(&first.worker, 70)
+                shorten(first, 70)
             ));
         }
         let mut payments = Vec::new();
-        for WorkerAudit { worker, bonus_cents, .. } in
-            workers.iter().filter(|of| of.bonus_cents > 0)
-        {
+        for (worker, bonus_cents) in workers.iter().zip(cents).filter(|(_, cents)| **cents > 0) {
             let parts = bonus_cents.div_ceil(platform.max_cents());
             if parts > MAX_PARTS {
                 let cure = match options.budget {
@@ -182,26 +174,22 @@ impl Payout {
             }
             let amounts = apportion(*bonus_cents, &vec![1.0; parts as usize]);
             payments.extend(amounts.into_iter().zip(1..).map(|(cents, part)| Payment {
-                worker: worker.clone(),
+                worker: worker.into(),
                 assignment: assignments.get(worker).cloned(),
                 cents,
                 part: [part, parts as usize],
             }));
         }
         let total: u64 = payments.iter().map(|payment| payment.cents).sum();
-        let files = platform.files(payments.len());
+
         let sheet = PlatformSheet {
             platform,
-            file: files[0].clone(),
-            files,
+            files: platform.files(payments.len()),
             payments: payments.len(),
             fee_rate: platform.fee_rate(),
             fee_cents: (platform.fee_rate() * total as f64).round() as u64,
         };
-        Ok(Self {
-            sheet,
-            reason: options.reason.as_deref().unwrap_or(DEFAULT_REASON).into(),
-            payments,
-        })
+        let reason = options.reason.as_deref().unwrap_or(DEFAULT_REASON).into();
+        Ok(Self { sheet, reason, payments })
     }
 }

@@ -271,13 +271,15 @@ impl Collector {
         }
         warnings.extend(IndexSet::<String>::from_iter(self.notes));
 
-        let place = |label: u16| labels.places[usize::from(label)];
-        for answer in self.answers.items_mut() {
-            answer.label = place(answer.label);
-        }
-        self.gold.iter_mut().flatten().for_each(|gold| *gold = place(*gold));
-        let [tasks, workers] = [self.tasks, self.workers].map(IdIndex::into_list);
-        let answers = Answers::new(self.answers, tasks, workers, labels.names, self.gold, levels);
+        let mut answers = Answers {
+            task_ids: self.tasks.into_list(),
+            worker_ids: self.workers.into_list(),
+            label_names: Vec::new(),
+            gold: self.gold,
+            bonus_levels: levels,
+            by_task: self.answers,
+        };
+        answers.relabel(&labels.places, labels.names);
         Ok((answers, warnings))
     }
 

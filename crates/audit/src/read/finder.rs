@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
 use market::text::{shorten, suggest};
+use wildmatch::WildMatchPattern;
 
-use super::names::{ColumnRole, fits};
+use super::names::ColumnRole;
 use super::options::ReadOptions;
 use super::platform::PlatformColumns;
 use super::table::{InputTable, tidy};
@@ -104,7 +105,9 @@ fn named_by(name: &str, table: &InputTable) -> Result<Vec<usize>, String> {
     // A heading names every column that has it.
     let mut columns = table.columns_where(|found| found == name);
     if columns.is_empty() {
-        columns = table.columns_where(|found| fits(name, found));
+        // Headings are often questions, so `?` is no wildcard.
+        let pattern = WildMatchPattern::<'*', '\0'>::new_case_insensitive(name);
+        columns = table.columns_where(|found| pattern.matches(found));
     }
     if columns.is_empty() { Err(suggest(name, table.names())) } else { Ok(columns) }
 }

@@ -126,29 +126,3 @@ pub(super) fn family(name: &str) -> String {
     }
     pattern
 }
-
-/// Whether `name` is `pattern`, in any case, with any text for each `*`.
-pub(super) fn fits(pattern: &str, name: &str) -> bool {
-    let (pattern, name) = (pattern.to_lowercase(), name.to_lowercase());
-    let Some((start, rest)) = pattern.split_once('*') else { return pattern == name };
-    let (middle, end) = rest.rsplit_once('*').unwrap_or(("", rest));
-    let Some(inside) = name.strip_prefix(start).and_then(|rest| rest.strip_suffix(end)) else {
-        return false;
-    };
-    middle.split('*').try_fold(inside, |rest, part| Some(rest.split_once(part)?.1)).is_some()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_star_stands_for_any_text() {
-        for (pattern, name) in [("q_*", "Q_10"), ("*", ""), ("a*b*c", "abbc"), ("*.on", "x.on")] {
-            assert!(fits(pattern, name), "{pattern} {name}");
-        }
-        for (pattern, name) in [("q_*", "xq_1"), ("a*a", "a"), ("a*b*c", "acb"), ("q", "q1")] {
-            assert!(!fits(pattern, name), "{pattern} {name}");
-        }
-    }
-}

@@ -47,7 +47,7 @@ pub struct LabelsNeeded {
 }
 
 /// One figure of the real crowd, and the same of the fitted one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct RealAndSimulated {
     /// None where it takes gold labels that are not there.
     pub real: Option<f64>,
@@ -68,7 +68,7 @@ pub struct LabelQuality {
 }
 
 /// The real crowd beside the fitted one.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CrowdComparison {
     /// The labels per task of the fitted scenario, and of the simulated precision and recall.
@@ -77,11 +77,9 @@ pub struct CrowdComparison {
     pub usual_answers: usize,
     /// Whether guessers could have given the answers. The fitted crowd then guesses, and its figures
     /// say nothing about the real one.
-    #[serde(default)]
     pub lacks_evidence: bool,
     /// The tasks that most workers answered, unlike the rest, such as attention checks. They are
     /// left out of the fit and of these figures.
-    #[serde(default)]
     pub common_tasks: Vec<String>,
     /// How many kinds of task the fit found.
     pub kinds: usize,
@@ -164,7 +162,7 @@ impl<'a> SimulatedVote<'a> {
         labels_per_task: usize,
     ) -> CrowdComparison {
         let (mut sizes, mut unanimous) = (BTreeMap::new(), 0.0);
-        for task in answers.tasks().filter(|task| task.len() > 1) {
+        for task in answers.shared_tasks() {
             *sizes.entry(task.len()).or_insert(0.0) += 1.0;
             unanimous += f64::from(task.iter().all(|answer| answer.label == task[0].label));
         }
@@ -174,7 +172,7 @@ impl<'a> SimulatedVote<'a> {
             |real, simulated| RealAndSimulated { real: Some(real), simulated: Some(simulated) };
         CrowdComparison {
             labels_per_task,
-            usual_answers: usual_answers(answers),
+            usual_answers: answers.usual_answers(),
             lacks_evidence: self.crowd.lacks_evidence,
             common_tasks,
             kinds: self.crowd.kinds(),
@@ -216,11 +214,4 @@ impl<'a> SimulatedVote<'a> {
         let labels = answers.label_names.iter().enumerate();
         labels.filter(|(_, name)| !name.is_empty()).map(quality).collect()
     }
-}
-
-/// The median over the tasks that have several.
-pub(super) fn usual_answers(answers: &Answers) -> usize {
-    let mut sizes: Vec<usize> = answers.tasks().map(<[_]>::len).filter(|&size| size > 1).collect();
-    let middle = sizes.len() / 2;
-    *sizes.select_nth_unstable(middle).1
 }
