@@ -5,6 +5,7 @@
 
 pub mod actor;
 pub mod defence;
+pub mod delimited;
 pub mod error;
 pub mod estimate;
 pub mod game;

@@ -3,102 +3,45 @@
 use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8};
 
-/// How much of a file, from its first byte outside ASCII, decides its code page.
-const SAMPLE_BYTES: usize = 1 << 20;
+/// How much of a file, from its first byte outside ASCII, decides its encoding.
+const SAMPLE_BYTES: usize = 256 << 10;
 
-/// How a file's bytes stand for text.
-#[derive(Clone, Copy)]
-enum TextEncoding {
-    /// With this many runs of bytes that are not UTF-8.
-    Utf8 {
-        strays: usize,
-    },
-    Utf32(fn([u8; 4]) -> u32),
-    Declared(&'static Encoding),
-    Guessed(&'static Encoding),
+/// A file's text, by its byte-order mark or by `chardetng`, and a warning if a code page was
+/// guessed. An error is the cause and the cure.
+pub fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<String>), String> {
+    let sample = &bytes[..bytes.len().min(Encoding::ascii_valid_up_to(bytes) + SAMPLE_BYTES)];
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(sample, sample.len() == bytes.len());
+    let guess = detector.guess(None, Utf8Detection::Allow);
+    let (text, encoding, is_damaged) = guess.decode(bytes);
+
+    let (name, is_guess) = (encoding.name(), encoding == guess && guess != UTF_8);
+    let fault = if text.chars().take(4).any(|c| c == '\0') {
+        "the text is UTF-32, or UTF-16 without a byte-order mark".into()
+    } else if is_damaged {
+        let line = text.split('\u{fffd}').next().unwrap_or_default().split('\n').count();
+        format!("the text is {name}, but not on line {line}")
+    } else if let Some(line) = is_guess.then(|| stray_line_in_utf8(sample)).flatten() {
+        format!("the text is UTF-8, but not on line {line}")
+    } else {
+        let cure = "if any text looks wrong, save the file as UTF-8";
+        return Ok((
+            text,
+            is_guess.then(|| format!("The file's encoding was guessed to be {name}; {cure}.")),
+        ));
+    };
+    Err(format!("{fault}; save all of it as UTF-8"))
 }
 
-impl TextEncoding {
-    fn of(bytes: &[u8]) -> Self {
-        let head = &bytes[..bytes.len().min(4096)];
-        let zeros =
-            |parity: usize| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-        match head {
-            [0xff, 0xfe, 0, 0, ..] => Self::Utf32(u32::from_le_bytes),
-            [0, 0, 0xfe, 0xff, ..] => Self::Utf32(u32::from_be_bytes),
-            [0xff, 0xfe, ..] => Self::Declared(UTF_16LE),
-            [0xfe, 0xff, ..] => Self::Declared(UTF_16BE),
-            _ if zeros(1) > head.len() / 8 => Self::Guessed(UTF_16LE),
-            _ if zeros(0) > head.len() / 8 => Self::Guessed(UTF_16BE),
-            _ if str::from_utf8(bytes).is_ok() => Self::Utf8 { strays: 0 },
-            _ => Self::of_invalid_utf8(bytes),
-        }
-    }
-
-    /// Text in a code page forms few valid UTF-8 sequences by accident.
-    fn of_invalid_utf8(bytes: &[u8]) -> Self {
-        let (mut sequences, mut strays) = (0, 0);
-        for chunk in bytes.utf8_chunks() {
-            sequences += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
-            strays += usize::from(!chunk.invalid().is_empty());
-        }
-        if sequences >= strays || bytes.starts_with("\u{feff}".as_bytes()) {
-            return Self::Utf8 { strays };
-        }
-        let rest = &bytes[Encoding::ascii_valid_up_to(bytes).saturating_sub(1024)..];
-        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-        detector.feed(&rest[..rest.len().min(SAMPLE_BYTES)], rest.len() <= SAMPLE_BYTES);
-        Self::Guessed(detector.guess(None, Utf8Detection::Deny))
-    }
-}
-
-/// Decodes UTF-8, UTF-16, UTF-32 or a legacy code page, and drops any byte-order marks.
-pub(crate) fn decode(bytes: &[u8]) -> String {
-    decode_in_place(bytes).trim_start_matches('\u{feff}').to_owned()
-}
-
-/// Like [`decode`], but it keeps byte-order marks and does not copy valid UTF-8.
-pub fn decode_in_place(bytes: &[u8]) -> Cow<'_, str> {
-    match TextEncoding::of(bytes) {
-        TextEncoding::Utf8 { strays: 0 } => String::from_utf8_lossy(bytes),
-        // Windows-1252 has a character for every byte, so different ids stay different.
-        TextEncoding::Utf8 { .. } => bytes
-            .utf8_chunks()
-            .flat_map(|chunk| {
-                [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]
-            })
-            .collect::<String>()
-            .into(),
-        TextEncoding::Utf32(code_point) => {
-            let characters = bytes.as_chunks().0.iter().map(|&unit| code_point(unit));
-            characters.map(|code| char::from_u32(code).unwrap_or('\u{fffd}')).collect()
-        }
-        TextEncoding::Declared(encoding) | TextEncoding::Guessed(encoding) => {
-            encoding.decode_without_bom_handling(bytes).0
-        }
-    }
-}
-
-/// A sentence for the user, if [`decode`] has to guess an encoding or to replace bytes.
-pub fn guessed_encoding(bytes: &[u8]) -> Option<String> {
-    const CURE: &str = "if any text looks wrong, save the file as UTF-8";
-    match TextEncoding::of(bytes) {
-        TextEncoding::Utf8 { strays: 0 } | TextEncoding::Utf32(_) => None,
-        TextEncoding::Utf8 { strays } => Some(format!(
-            "The file is UTF-8 except in {}, read as windows-1252; {CURE}.",
-            counted(strays as u64, "place")
-        )),
-        TextEncoding::Declared(encoding) => {
-            let (name, is_damaged) =
-                (encoding.name(), encoding.decode_without_bom_handling(bytes).1);
-            is_damaged.then(|| format!("Bytes that are not valid {name} were replaced; {CURE}."))
-        }
-        TextEncoding::Guessed(encoding) => {
-            Some(format!("The file's encoding was guessed to be {}; {CURE}.", encoding.name()))
-        }
-    }
+/// The first line that is not UTF-8, if most characters beyond ASCII are. No code page would spell
+/// those rightly, and text in a code page forms few of them by accident.
+fn stray_line_in_utf8(bytes: &[u8]) -> Option<usize> {
+    let valid = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
+    let strays = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty());
+    let line = bytes.utf8_chunks().next()?.valid().split('\n').count();
+    (valid.filter(|c| !c.is_ascii()).count() >= strays.count()).then_some(line)
 }
 
 /// Text with its control characters spelt out, so that it cannot drive a terminal.
@@ -180,24 +123,29 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_stray_byte_leaves_the_rest_of_utf8_alone() {
-        let bytes = ["Zoë, Renée, caf".as_bytes(), b"\xe9"].concat();
-        assert_eq!(decode(&bytes), "Zoë, Renée, café");
-        assert!(guessed_encoding(&bytes).unwrap().contains("except in 1 place"));
+    fn text_that_would_be_misspelt_is_refused() {
+        for start in ["Zoë\nRenée, caf", "\u{feff}Zoe\ncaf"] {
+            let fault = decode(&[start.as_bytes(), b"\xe9!"].concat()).unwrap_err();
+            assert!(fault.contains("UTF-8, but not on line 2"), "{fault}");
+        }
+        let utf16 = Vec::from_iter("name".encode_utf16().flat_map(u16::to_le_bytes));
+        let utf32 = "\u{feff}name".chars().flat_map(|c| u32::from(c).to_le_bytes()).collect();
+        for bytes in [utf16, utf32] {
+            assert!(decode(&bytes).unwrap_err().contains("UTF-32, or UTF-16 without"));
+        }
     }
 
     #[test]
     fn only_a_guessed_encoding_is_named() {
         let text = "name = 'Привет, это обычный русский текст'";
         let legacy = encoding_rs::WINDOWS_1251.encode(text).0;
-        assert_eq!(decode(&legacy), text);
-        assert!(guessed_encoding(&legacy).unwrap().contains("windows-1251"));
+        let (decoded, note) = decode(&legacy).unwrap();
+        assert!(decoded == text && note.unwrap().contains("windows-1251"));
 
         let marked = format!("\u{feff}{text}");
         let utf16 = marked.encode_utf16().flat_map(u16::to_be_bytes).collect();
-        let utf32 = marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect();
-        for bytes in [utf16, utf32, marked.into_bytes()] {
-            assert_eq!((decode(&bytes), guessed_encoding(&bytes)), (text.to_owned(), None));
+        for bytes in [utf16, marked.into_bytes()] {
+            assert_eq!(decode(&bytes), Ok((text.into(), None)));
         }
     }
 }

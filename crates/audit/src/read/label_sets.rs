@@ -1,6 +1,6 @@
 //! Several labels as one answer, such as the boxes that a worker ticked.
 
-use super::format::json::{as_cell, nested};
+use super::nested::{as_cell, nested};
 
 const JOINERS: [char; 4] = ['|', ';', ',', '\n'];
 

@@ -22,6 +22,7 @@ mod layout;
 mod matrix;
 mod members;
 mod names;
+mod nested;
 mod omissions;
 mod options;
 mod platform;

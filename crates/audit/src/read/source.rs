@@ -2,17 +2,21 @@
 
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::format::{self, MAX_ROW_BYTES, pieces};
+use market::delimited::MAX_ROW_BYTES;
+
+use super::format;
 use super::options::ReadOptions;
 use super::table::InputTable;
 use crate::memory;
 
 const MAX_FILE_BYTES: u64 = 16 << 30;
 const TOO_LARGE: &str = "it is over the limit of 16 GiB";
+/// The first buffer of a stream shows its format.
+const BUFFER_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Debug)]
 pub(crate) enum AnswerSource {
@@ -42,40 +46,42 @@ impl AnswerSource {
         }
     }
 
-    /// Its table, or one for each sheet of a workbook.
+    /// Its table, or one for each sheet of a workbook. There is at least one, and none is empty.
     pub(super) fn tables(&self, options: &ReadOptions) -> Result<Vec<InputTable>, String> {
-        let mut tables = match self.table_in_pieces(options)? {
+        let name = self.name();
+        let streamed = self.stream().map(|stream| format::streamed(&name, stream, options));
+        let mut tables = match streamed.transpose()?.flatten() {
             Some(table) => vec![table],
-            None => self.tables_of_whole(options)?,
+            None => format::tables(&name, &self.bytes()?, options)?,
         };
+        tables.retain(|table| !table.columns.is_empty());
+        if tables.is_empty() {
+            let cure = "it needs a row for each answer, with its task, worker and label";
+            return Err(format!("{name} is empty; {cure}"));
+        }
         tables.iter_mut().for_each(InputTable::shrink);
         Ok(tables)
     }
 
-    /// Only a plain file is tried in pieces, since a pipe could not be read again.
-    fn table_in_pieces(&self, options: &ReadOptions) -> Result<Option<InputTable>, String> {
-        let is_large = |path: &&Path| {
-            let sizes = pieces::PIECE_BYTES..=MAX_FILE_BYTES;
-            path.metadata().is_ok_and(|about| about.is_file() && sizes.contains(&about.len()))
-        };
-        match self.path().filter(is_large).map(File::open) {
-            Some(Ok(file)) => pieces::table(&self.name(), file, options),
-            _ => Ok(None),
-        }
+    /// Only a plain file is tried as a stream, since a pipe could not be read again.
+    fn stream(&self) -> Option<BufReader<File>> {
+        let (path, about) = (self.path()?, self.path()?.metadata().ok()?);
+        let file = (about.is_file() && about.len() <= MAX_FILE_BYTES).then(|| File::open(path))?;
+        Some(BufReader::with_capacity(BUFFER_BYTES, file.ok()?))
     }
 
-    fn tables_of_whole(&self, options: &ReadOptions) -> Result<Vec<InputTable>, String> {
-        let name = self.name();
+    fn bytes(&self) -> Result<Cow<'_, [u8]>, String> {
         let bytes = match self {
-            Self::File(path) => read_file(path).map(Cow::from),
-            Self::StandardInput => read_all(io::stdin(), 0).map(Cow::from),
-            Self::Memory { bytes, .. } => Ok(Cow::from(&bytes[..])),
+            Self::File(path) => read_file(path),
+            Self::StandardInput => read_all(io::stdin(), 0),
+            Self::Memory { bytes, .. } => return Ok(Cow::from(&bytes[..])),
         };
-        let bytes = bytes.map_err(|error| match error.kind() {
-            io::ErrorKind::OutOfMemory => format!("cannot read {name}: {error}"),
-            _ => format!("cannot read {name}: {error}; name a CSV, TSV, JSON or Excel file"),
-        })?;
-        format::tables(&name, &bytes, options)
+        bytes.map(Cow::from).map_err(|error| match error.kind() {
+            io::ErrorKind::OutOfMemory => format!("cannot read {}: {error}", self.name()),
+            _ => {
+                format!("cannot read {}: {error}; name a CSV, TSV, JSON or Excel file", self.name())
+            }
+        })
     }
 }
 

@@ -7,6 +7,7 @@ use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
+use market::delimited::trim;
 use market::text::{grouped, quoted_list, shorten};
 use unicode_normalization::UnicodeNormalization;
 
@@ -275,14 +276,6 @@ impl InputTable {
 pub(super) struct RowGroups {
     pub of_row: Vec<u32>,
     pub count: usize,
-}
-
-pub(super) fn is_padding(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\x1a' | '\0')
-}
-
-pub(super) fn trim(cell: &str) -> &str {
-    cell.trim_matches(is_padding)
 }
 
 /// Trimmed, and in Unicode's composed form: `ë` may be saved as one character or as two.

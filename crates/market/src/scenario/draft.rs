@@ -16,7 +16,7 @@ use super::validate::{Validator, whole};
 use super::worker_table::{self, TableFile};
 use super::{Example, Registry, Scenario, assemble, keys};
 use crate::key::{FieldType, Key, Keys};
-use crate::text::{decode, guessed_encoding, shorten};
+use crate::text::{decode, shorten};
 use crate::{Error, Result};
 
 const MAX_BYTES: u64 = 16 << 20;
@@ -111,12 +111,15 @@ impl Draft {
     }
 
     fn parse(name: String, bytes: &[u8]) -> Result<Self> {
+        let (text, note) =
+            decode(bytes).map_err(|cause| Error::input(format!("{name}: {cause}")))?;
         // Old Macs end lines with a lone carriage return, and DOS ends files with Ctrl-Z.
-        let text = decode(bytes)
+        let text = text
+            .trim_start_matches('\u{feff}')
             .trim_end_matches(['\x1a', '\0'])
             .replace("\r\n", "\n")
             .replace('\r', "\n");
-        let encoding_note = guessed_encoding(bytes).map(|note| format!("{name}: {note}"));
+        let encoding_note = note.map(|note| format!("{name}: {note}"));
         let source = ScenarioText { name, text };
         let table: Table = source.text.parse().map_err(|error: toml::de::Error| {
             let span = error.span().unwrap_or(0..0);

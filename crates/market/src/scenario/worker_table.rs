@@ -1,12 +1,13 @@
 //! Reads a CSV file with a row for each worker of a cohort, as people really save it.
 
 use std::collections::BTreeSet;
-use std::io::{Cursor, Read};
+use std::io::Read;
 use std::path::Path;
 
 use toml::Table;
 
 use super::individuals::MAX_INDIVIDUALS;
+use crate::delimited::{self, DelimitedReader, TextRow};
 use crate::text::{decode, grouped, shorten};
 use crate::{Error, Result};
 
@@ -34,23 +35,23 @@ pub(super) fn read(path: &Path) -> Result<(Table, TableFile)> {
             "{name} is a workbook or over 32 MiB; save the workers' rows as a CSV file"
         )));
     }
-    let text =
-        decode(&bytes).trim_end_matches(['\x1a', '\0']).replace("\r\n", "\n").replace('\r', "\n");
+    let (text, _) = decode(&bytes).map_err(|cause| Error::input(format!("{name}: {cause}")))?;
     let (columns, lines) = parse(&text)
         .map_err(|(line, fault)| Error::input(format!("{name}, line {line}: {fault}")))?;
     Ok((columns, TableFile { name, lines }))
 }
 
+/// A row's line, and its cells up to the last that is filled.
+type NumberedRow = (u64, Vec<String>);
+
 /// Fails with a line, and what is wrong there.
 fn parse(text: &str) -> Result<(Table, Vec<u64>), (u64, String)> {
-    let (separator, mut rows) = rows(text);
-    let (header_line, headers) = rows.next().ok_or((
-        1,
-        "the file is empty; give a header such as `p_high`, and a row for each worker".into(),
-    ))?;
-    let decimals = decimal_marks(text, headers.len(), separator);
-    let (mut columns, mut lines) = (vec![Vec::new(); headers.len()], Vec::new());
-    for (line, cells) in rows {
+    let (separator, rows) = rows(text)?;
+    let empty = "the file is empty; give a header such as `p_high`, and a row for each worker";
+    let ((header_line, headers), rows) = rows.split_first().ok_or((1, empty.into()))?;
+    let decimals = decimal_marks(rows, headers.len(), separator);
+    let mut columns = vec![Vec::new(); headers.len()];
+    for &(line, ref cells) in rows {
         if let Some(stray) = cells.get(headers.len()) {
             return Err((
                 line,
@@ -60,7 +61,7 @@ fn parse(text: &str) -> Result<(Table, Vec<u64>), (u64, String)> {
                 ),
             ));
         }
-        for (index, (column, header)) in columns.iter_mut().zip(&headers).enumerate() {
+        for (index, (column, header)) in columns.iter_mut().zip(headers).enumerate() {
             let cell = cells.get(index).map_or("", String::as_str);
             if let Some(mark) = doubtful_mark(cell).filter(|&mark| Some(mark) != decimals[index]) {
                 return Err((
@@ -80,63 +81,63 @@ fn parse(text: &str) -> Result<(Table, Vec<u64>), (u64, String)> {
             };
             column.push(number(cell).ok_or_else(|| (line, fault()))?);
         }
-        lines.push(line);
-        if lines.len() > MAX_INDIVIDUALS || lines.len() * headers.len() > MAX_CELLS {
-            let (rows, cells) = (grouped(MAX_INDIVIDUALS as u64), grouped(MAX_CELLS as u64));
-            return Err((
-                line,
-                format!("the table is over the limit of {rows} rows or {cells} cells; shorten it"),
-            ));
-        }
     }
     let mut table = Table::new();
-    for (header, column) in headers.into_iter().zip(columns) {
+    for (header, column) in headers.iter().zip(columns) {
         if header.is_empty() {
             return Err((
-                header_line,
+                *header_line,
                 "a column has no heading; name its key, or remove it".into(),
             ));
         }
         if table.insert(header.clone(), column.into()).is_some() {
-            return Err((header_line, format!("two columns are headed `{header}`; keep one")));
+            return Err((*header_line, format!("two columns are headed `{header}`; keep one")));
         }
     }
-    Ok((table, lines))
+    Ok((table, rows.iter().map(|row| row.0).collect()))
 }
 
-/// The header's separator, and each row that is not empty, with its line and without empty cells at
-/// its end.
-fn rows(text: &str) -> (Option<u8>, impl Iterator<Item = (u64, Vec<String>)>) {
-    // A comment begins with `# `, which sets it apart from a spreadsheet's `#N/A`.
-    let is_content = |(_, line): &(u64, &str)| {
-        !line.trim_matches(is_padding).is_empty()
-            && !line.trim_start_matches('"').starts_with("sep=")
-            && !line.starts_with("# ")
-    };
-    // No cell spans lines, and the reader's own count of lines skips the empty ones.
-    let content = (1..).zip(text.lines()).filter(is_content);
-    let (numbers, lines): (Vec<u64>, Vec<&str>) =
-        content.skip_while(|(_, line)| is_title(line)).unzip();
-    // No key holds one of these. A header with none has one column, whose commas are decimal ones.
-    let header = lines.first().unwrap_or(&"");
-    let separator = SEPARATORS.bytes().find(|separator| header.as_bytes().contains(separator));
-    let mut reader = csv::ReaderBuilder::new();
-    let reader = reader
-        .delimiter(separator.unwrap_or(b';'))
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(Cursor::new(lines.join("\n")));
-    let rows = numbers.into_iter().zip(reader.into_records().flatten().map(|record| {
-        let mut cells =
-            Vec::from_iter(record.iter().map(|cell| cell.trim().trim_matches('"').to_owned()));
+/// The separator, and the header and the rows below it that are not empty.
+fn rows(text: &str) -> Result<(char, Vec<NumberedRow>), (u64, String)> {
+    let text = without_remarks(text);
+    let mut reader =
+        DelimitedReader::new(text.as_bytes()).map_err(|error| (1, error.to_string()))?;
+    let (mut row, mut rows, mut total) = (TextRow::default(), Vec::<NumberedRow>::new(), 0);
+    while reader.read(&mut row).map_err(|error| (row.line as u64, error.to_string()))? {
+        let mut cells = Vec::from_iter(row.trimmed().map(|cell| cell.trim_matches('"').to_owned()));
         while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-        cells
-    }));
-    (separator, rows)
+        // Under a single heading, a comma can only be a decimal one.
+        if rows.first().is_some_and(|header| header.1.len() == 1) {
+            cells = vec![cells.join(&reader.separator().to_string())];
+        }
+        total += if rows.is_empty() { 0 } else { cells.len() };
+        if rows.len() > MAX_INDIVIDUALS || total > MAX_CELLS {
+            let (rows, cells) = (grouped(MAX_INDIVIDUALS as u64), grouped(MAX_CELLS as u64));
+            let fault = format!("the table is over the limit of {rows} rows or {cells} cells");
+            return Err((row.line as u64, fault + "; shorten it"));
+        }
+        rows.push((row.line as u64, cells));
+    }
+    Ok((reader.separator(), rows))
+}
+
+/// Empties the lines that are titles, comments or padding, so that the rest keep their numbers.
+fn without_remarks(text: &str) -> String {
+    let (text, mut is_above_header) = (text.replace("\r\n", "\n"), true);
+    let lines = text.split(['\n', '\r']).map(|line| {
+        // A comment begins with `# `, which sets it apart from a spreadsheet's `#N/A`.
+        let is_remark = line.trim_matches(is_padding).is_empty()
+            || line.trim_start_matches('"').starts_with("sep=")
+            || line.starts_with("# ")
+            || is_above_header && is_title(line);
+        is_above_header &= is_remark;
+        if is_remark { "" } else { line }
+    });
+    Vec::from_iter(lines).join("\n")
 }
 
 fn is_padding(character: char) -> bool {
-    character.is_whitespace() || character == '"' || SEPARATORS.contains(character)
+    delimited::is_padding(character) || character == '"' || SEPARATORS.contains(character)
 }
 
 /// Whether a line above the header is a remark, or one cell of several words. No key has a space.
@@ -171,14 +172,14 @@ fn doubtful_mark(cell: &str) -> Option<char> {
 /// Each column's decimal mark, if its own numbers or else the table's leave no doubt of it.
 /// Semicolons between the cells go with decimal commas, and hundreds with thousands, so there a
 /// point is not taken for granted.
-fn decimal_marks(text: &str, columns: usize, separator: Option<u8>) -> Vec<Option<char>> {
+fn decimal_marks(rows: &[NumberedRow], columns: usize, separator: char) -> Vec<Option<char>> {
     let mut shown = vec![BTreeSet::new(); columns];
-    let mut is_in_doubt = separator == Some(b';');
-    for (_, cells) in rows(text).1.skip(1) {
+    let mut is_in_doubt = separator == ';';
+    for (_, cells) in rows {
         is_in_doubt |= cells.iter().any(|cell| cell.parse().is_ok_and(|whole: u64| whole >= 100));
         for (marks, cell) in shown.iter_mut().zip(cells) {
             let marks_in_cell = ['.', ','].into_iter().filter(|&mark| cell.contains(mark));
-            marks.extend(marks_in_cell.filter(|_| doubtful_mark(&cell).is_none()));
+            marks.extend(marks_in_cell.filter(|_| doubtful_mark(cell).is_none()));
         }
     }
     let in_table = BTreeSet::from_iter(shown.iter().flatten().copied());

@@ -1,13 +1,12 @@
 //! Makes a table of rows of cells, once it has found the header among them.
 
+use market::delimited::{SAMPLE_ROWS, TextRow};
+
 use super::header::{self, MAX_TITLE_ROWS, TableStart};
-use super::row::InputRow;
 use crate::read::omissions::Omission;
 use crate::read::options::ReadOptions;
 use crate::read::table::{InputColumn, InputTable};
 
-/// How many rows show what a file's rows are like.
-pub(super) const SAMPLE_ROWS: usize = 400;
 /// Of very wide rows, fewer are held back.
 const SAMPLE_CELLS: usize = 1_000_000;
 
@@ -15,7 +14,7 @@ pub(super) struct GridReader<'a> {
     pub table: &'a mut InputTable,
     options: &'a ReadOptions,
     /// The first rows, held back until the header is found.
-    sample: Vec<InputRow>,
+    sample: Vec<TextRow>,
 }
 
 impl<'a> GridReader<'a> {
@@ -23,11 +22,11 @@ impl<'a> GridReader<'a> {
         Self { table, options, sample: Vec::new() }
     }
 
-    pub fn error(&self, line: usize, cause: &str) -> String {
+    fn error(&self, line: usize, cause: &str) -> String {
         format!("{}: {cause}", self.table.place(Some(line)))
     }
 
-    pub fn push(&mut self, row: &InputRow) -> Result<(), String> {
+    pub fn push(&mut self, row: &TextRow) -> Result<(), String> {
         if row.trimmed().all(str::is_empty) {
             self.table.omissions.add(Omission::EmptyRow, 1);
         } else if !self.table.columns.is_empty() {
@@ -64,7 +63,7 @@ impl<'a> GridReader<'a> {
         self.table.add_column(InputColumn::new(name, [""; 0])).map(drop)
     }
 
-    fn store(&mut self, row: &InputRow) -> Result<(), String> {
+    fn store(&mut self, row: &TextRow) -> Result<(), String> {
         // In a sheet no delimiter can have gone astray, so a wide row only has remarks beside it.
         while self.table.sheet.is_some() && self.table.columns.len() < row.cells.len() {
             self.add_column("")?;

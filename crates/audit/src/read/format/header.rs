@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use super::row::InputRow;
+use market::delimited::{TextRow, trim};
+
 use crate::read::labels::{canonical, is_missing, number};
 use crate::read::names::{ColumnRole, key};
 use crate::read::options::ReadOptions;
-use crate::read::table::trim;
 
 /// How far down a header may be, under titles and notes.
 pub(super) const MAX_TITLE_ROWS: usize = 30;
@@ -19,12 +19,12 @@ pub(super) struct TableStart {
     pub has_header: bool,
 }
 
-pub(super) fn find(sample: &[InputRow], options: &ReadOptions) -> TableStart {
+pub(super) fn find(sample: &[TextRow], options: &ReadOptions) -> TableStart {
     let top = &sample[..sample.len().min(MAX_TITLE_ROWS)];
     if let Some(titles) = named_header(top, options) {
         return TableStart { titles, has_header: true };
     }
-    let mut widths: Vec<usize> = sample.iter().map(InputRow::filled).collect();
+    let mut widths: Vec<usize> = sample.iter().map(TextRow::filled).collect();
     widths.sort_unstable();
     let usual_width = widths.get(widths.len() / 2).copied().unwrap_or(0);
     for (titles, row) in top.iter().enumerate() {
@@ -40,10 +40,10 @@ pub(super) fn find(sample: &[InputRow], options: &ReadOptions) -> TableStart {
 }
 
 /// The first row with names that the options give, or that such tables often have.
-fn named_header(top: &[InputRow], options: &ReadOptions) -> Option<usize> {
+fn named_header(top: &[TextRow], options: &ReadOptions) -> Option<usize> {
     let chosen = MAIN_ROLES.iter().flat_map(|&role| options.columns(role));
     let chosen: Vec<&String> = chosen.filter(|name| number(name).is_none()).collect();
-    let known_names = |row: &InputRow| {
+    let known_names = |row: &TextRow| {
         let names: Vec<&str> = row.trimmed().collect();
         let roles = MAIN_ROLES.into_iter().chain([ColumnRole::Gold]);
         let is_here = |chosen: &str| names.iter().any(|name| name.eq_ignore_ascii_case(chosen));
@@ -55,15 +55,15 @@ fn named_header(top: &[InputRow], options: &ReadOptions) -> Option<usize> {
     }
     // One known name is enough in a row that is wider than all above it.
     let has_id =
-        |row: &InputRow| row.cells.iter().any(|name| matches!(&*key(name), "id" | "responseid"));
+        |row: &TextRow| row.cells.iter().any(|name| matches!(&*key(name), "id" | "responseid"));
     let header =
         top.iter().position(|row| known_names(row) == 1 && row.filled() > 1 || has_id(row))?;
-    let is_title = |title: &InputRow| title.filled() + 1 < top[header].filled().max(3);
+    let is_title = |title: &TextRow| title.filled() + 1 < top[header].filled().max(3);
     top[..header].iter().all(is_title).then_some(header)
 }
 
 /// Whether nearly all of a row's cells come again in the rows below, as a heading seldom does.
-fn is_like_data(row: &InputRow, below: &[InputRow]) -> bool {
+fn is_like_data(row: &TextRow, below: &[TextRow]) -> bool {
     // A header may be repeated where files were joined.
     let below = Vec::from_iter(below.iter().filter(|other| !other.trimmed().eq(row.trimmed())));
     let first_cells = Vec::from_iter(below.iter().filter_map(|row| row.trimmed().next()));
@@ -87,7 +87,7 @@ fn is_like_data(row: &InputRow, below: &[InputRow]) -> bool {
 
 /// Whether the first row is an answer, where every column was chosen by position. Its label then
 /// decides, though its task and its worker may not come again for many rows.
-fn is_an_answer(first: &InputRow, below: &[InputRow], options: &ReadOptions) -> bool {
+fn is_an_answer(first: &TextRow, below: &[TextRow], options: &ReadOptions) -> bool {
     let position = |name: &String| name.parse::<usize>().ok()?.checked_sub(1);
     let is_by_position = |&role: &ColumnRole| match options.columns(role) {
         [] => role == ColumnRole::Worker && options.worker_from_file,
@@ -96,7 +96,7 @@ fn is_an_answer(first: &InputRow, below: &[InputRow], options: &ReadOptions) -> 
     let Some(column) = options.columns(ColumnRole::Label).first().and_then(position) else {
         return false;
     };
-    let label = |row: &InputRow| row.trimmed().nth(column).unwrap_or_default().to_owned();
+    let label = |row: &TextRow| row.trimmed().nth(column).unwrap_or_default().to_owned();
     let labels: BTreeSet<String> = below
         .iter()
         .map(label)

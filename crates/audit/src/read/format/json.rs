@@ -3,13 +3,12 @@
 use std::borrow::Cow;
 
 use indexmap::IndexMap;
-use serde_json::Value;
+use market::delimited::is_padding;
 use serde_json::value::RawValue;
 
-use super::LineCounter;
 use crate::memory;
 use crate::read::omissions::Omission;
-use crate::read::table::{InputTable, is_padding};
+use crate::read::table::InputTable;
 
 const MAX_DEPTH: usize = 100;
 const CURE: &str = "write an array of objects, or one whole object on each line";
@@ -30,7 +29,7 @@ pub(super) fn is_json(text: &str) -> bool {
 pub(super) fn read(text: &str, table: &mut InputTable) -> Result<(), String> {
     memory::ensure(text.len(), || format!("{}: parsing it", table.file))?;
     let text = tidy(text).map_err(|offset| {
-        let place = table.place(Some(LineCounter::new(text).line_at(offset)));
+        let place = table.place(Some(text[..offset].split('\n').count()));
         format!("{place}: the JSON is nested deeper than the limit of {MAX_DEPTH} levels; {CURE}")
     })?;
     let values: Result<Vec<&RawValue>, _> =
@@ -40,11 +39,13 @@ pub(super) fn read(text: &str, table: &mut InputTable) -> Result<(), String> {
         format!("{place}: this is not JSON at column {}; {CURE}", error.column())
     })?;
 
-    let (mut lines, is_alone) = (LineCounter::new(&text), values.len() == 1);
+    let (mut line, mut counted_to, is_alone) = (1, 0, values.len() == 1);
     for value in values {
         let array = if is_alone { wrapped_array(value).unwrap_or(value) } else { value };
         for record in elements(array).unwrap_or_else(|| vec![value]) {
-            let line = lines.line_at(record.get().as_ptr().addr() - text.as_ptr().addr());
+            let start = record.get().as_ptr().addr() - text.as_ptr().addr();
+            line += text[counted_to..start].matches('\n').count();
+            counted_to = start;
             add_record(record, line, table)
                 .map_err(|cause| format!("{}: {cause}", table.place(Some(line))))?;
         }
@@ -117,23 +118,4 @@ fn tidy(text: &str) -> Result<Cow<'_, str>, usize> {
         copied = at + length;
     }
     Ok(if copied == 0 { text.into() } else { (tidied + &text[copied..]).into() })
-}
-
-/// The JSON array or object that a cell holds.
-pub(in crate::read) fn nested(cell: &str) -> Option<Value> {
-    cell.starts_with(['[', '{']).then(|| serde_json::from_str(cell).ok())?
-}
-
-/// A value as a cell. The choices in a list are sorted and joined, so each set is one label.
-pub(in crate::read) fn as_cell(value: &Value) -> String {
-    match value {
-        Value::Null => String::new(),
-        Value::String(text) => text.clone(),
-        Value::Array(choices) => {
-            let mut choices: Vec<String> = choices.iter().map(as_cell).collect();
-            choices.sort();
-            choices.join("|")
-        }
-        other => other.to_string(),
-    }
 }

@@ -4,12 +4,11 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::io::{self, Cursor, Read};
 
 use calamine::{DataRef, Dimensions, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
-use csv::StringRecord;
+use market::delimited::TextRow;
 use market::text::{quoted_list, shorten};
 use zip::ZipArchive;
 
 use super::grid::GridReader;
-use super::row::InputRow;
 use crate::memory;
 use crate::read::options::ReadOptions;
 use crate::read::table::InputTable;
@@ -137,19 +136,16 @@ impl Merges {
     }
 
     /// A row as the user sees it, from its filled cells by column.
-    fn complete(&mut self, row: u32, mut filled: BTreeMap<u32, String>) -> InputRow {
+    fn complete(&mut self, row: u32, mut filled: BTreeMap<u32, String>) -> TextRow {
         self.open.retain(|_, (end, _)| *end >= row);
         for (&column, text) in &filled {
             let end = self.ends.get(&(row, column));
             self.open.extend(end.map(|&end| (column, (end, text.clone()))));
         }
         filled.extend(self.open.iter().map(|(&column, (_, text))| (column, text.clone())));
-        let mut cells = StringRecord::new();
-        for (column, text) in filled {
-            (cells.len()..column as usize).for_each(|_| cells.push_field(""));
-            cells.push_field(&text);
-        }
-        InputRow { line: row as usize + 1, cells }
+        let width = filled.last_key_value().map_or(0, |(last, _)| last + 1);
+        let cells = (0..width).map(|column| filled.get(&column).map_or("", String::as_str));
+        TextRow { line: row as usize + 1, cells: cells.collect() }
     }
 }
 

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::{PlatformColumns, find_all};
-use crate::read::format::json::{as_cell, nested};
+use crate::read::nested::{as_cell, nested};
 use crate::read::omissions::Omission;
 use crate::read::table::InputTable;
 

@@ -7,9 +7,9 @@ use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
 use super::{PlatformColumns, find_all};
-use crate::read::format::json::{as_cell, nested};
 use crate::read::labels::number;
 use crate::read::names::key;
+use crate::read::nested::{as_cell, nested};
 use crate::read::omissions::Omission;
 use crate::read::table::InputTable;
 

@@ -7,8 +7,8 @@ use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
 use super::{PlatformColumns, find_all};
-use crate::read::format::json::{as_cell, nested};
 use crate::read::names::after;
+use crate::read::nested::{as_cell, nested};
 use crate::read::table::{InputColumn, InputTable};
 
 const ANSWER: &str = "Answer.";

@@ -6,7 +6,7 @@ use market::text::quoted_list;
 use serde_json::Value;
 
 use super::{PlatformColumns, RowRule, find_all};
-use crate::read::format::json::{as_cell, nested};
+use crate::read::nested::{as_cell, nested};
 use crate::read::omissions::Omission;
 use crate::read::table::InputTable;
 

@@ -8,9 +8,9 @@ use indexmap::IndexMap;
 use serde_json::Value;
 
 use super::{PlatformColumns, RowRule, find_all};
-use crate::read::format::json::{as_cell, nested};
 use crate::read::labels::is_missing;
 use crate::read::names::{after, has_word, key};
+use crate::read::nested::{as_cell, nested};
 use crate::read::omissions::Omission;
 use crate::read::options::MatrixRows;
 use crate::read::table::{InputColumn, InputTable};
