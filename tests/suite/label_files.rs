@@ -226,7 +226,8 @@ fn a_guessed_encoding_is_named() {
     assert_mentions(&assert_reads_clean(audit(legacy)), &["guessed to be windows-125"]);
     let noted = file("task,worker,label,note\n", "{t},{w},{l},", ["0", "1"]);
     let stray = [noted.trim_end().as_bytes(), b"caf\xe9"].concat();
-    assert_mentions(&assert_reads_clean(audit(stray)), &["UTF-8 except in 1 place"]);
+    let refusal = Runner::new().audit(&Audit::of_bytes(stray)).unwrap_err();
+    assert_mentions(&refusal.to_string(), &["UTF-8, but not on line 49"]);
 }
 
 #[test]

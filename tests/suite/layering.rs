@@ -6,8 +6,7 @@ use std::path::Path;
 use crate::support::{ROOT, files_under};
 
 /// The folders whose files still import each other.
-const WITH_CIRCLES: &[&str] =
-    &["", "actor", "read", "game", "game/scoring", "mechanism", "scenario"];
+const WITH_CIRCLES: &[&str] = &["", "actor", "game", "game/scoring", "mechanism", "scenario"];
 
 /// A module's path below the crate, or the words of an import.
 type Names = Vec<String>;

@@ -28,13 +28,17 @@ const MAX_DEFAULT_VOTERS: usize = 25;
 const MAX_LABELS_SHARED_OUT: usize = 200;
 
 /// An audit's findings, with the answers that they rest on.
-#[doc(hidden)]
 pub struct Analysis {
+    #[doc(hidden)]
     pub answers: Answers,
+    #[doc(hidden)]
     pub truths: Truths,
     /// By task.
+    #[doc(hidden)]
     pub majorities: Vec<u16>,
+    #[doc(hidden)]
     pub payout: Option<Payout>,
+    /// The findings.
     pub summary: AuditSummary,
 }
 

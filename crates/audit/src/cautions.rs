@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 
 use market::key::MAX_LABELS;
-use market::text::{closest, counted, grouped, quoted_list, shell_words, shorten};
+use market::text::{closest, counted, quoted_list, shell_words, shorten};
 
 use super::agreement::MatchRate;
 use super::flags::Flags;
 use super::pay::{PayOptions, ScoringRule};
 use super::response::MIN_TASKS;
+use super::texts::with_counts;
 use super::{Answers, AuditSummary, BonusResponse};
 
 fn applying(cautions: impl IntoIterator<Item = (bool, String)>) -> Vec<String> {
@@ -86,21 +87,16 @@ fn on_ids_alike(answers: &Answers) -> Option<String> {
 /// Names the labels that may be typing mistakes: those with under a twentieth of an even share, or
 /// given once, or spelt like one that is ten times as common.
 fn on_rare_labels(names: &[String], counts: &[u64]) -> Option<String> {
-    const MAX_LISTED: usize = 10;
     // Comparing spellings takes the square of the labels.
     const MAX_COMPARED: usize = 200;
     let (labels, total) =
         (names.iter().map(String::as_str).zip(counts.iter().copied()), counts.iter().sum::<u64>());
     let lookalike = |name: &str, count: u64| {
         let commoner = labels.clone().filter(|label| label.1 >= 10 * count).map(|label| label.0);
-        closest(
-            name,
-            commoner.filter(|other| {
-                names.len() <= MAX_COMPARED
-                    && other.len() <= 100
-                    && strsim::osa_distance(&shorten(name, 100), other) <= 2
-            }),
-        )
+        let is_near = |other: &&str| {
+            other.len() <= 100 && strsim::osa_distance(&shorten(name, 100), other) <= 2
+        };
+        (names.len() <= MAX_COMPARED).then(|| closest(name, commoner.filter(is_near)))?
     };
     let is_rare = |&(name, count): &(&str, u64)| {
         count > 0
@@ -113,22 +109,12 @@ fn on_rare_labels(names: &[String], counts: &[u64]) -> Option<String> {
         return None;
     }
     rare.sort_by_key(|&(_, count)| count);
-    let listed: Vec<_> = rare
-        .iter()
-        .take(MAX_LISTED)
-        .map(|&(name, count)| format!("`{}` ({})", shorten(name, 40), grouped(count)))
-        .collect();
-    let more = if rare.len() > MAX_LISTED {
-        format!(" and {} more", rare.len() - MAX_LISTED)
-    } else {
-        String::new()
-    };
     let map =
         rare.iter().find_map(|&(name, count)| Some(format!("{name}={}", lookalike(name, count)?)));
     Some(format!(
-        "Rare enough to be typing mistakes: {}{more}. If one is, --map {} joins it to the right \
+        "Rare enough to be typing mistakes: {}. If one is, --map {} joins it to the right \
          label.",
-        listed.join(", "),
+        with_counts(rare.iter().copied()),
         map.map_or("OLD=NEW".into(), |map| shell_words([map]))
     ))
 }

@@ -1,5 +1,48 @@
-//! From a crowd's real answers to decisions: whom to pay what, whom to look into, and how many
-//! labels to buy.
+//! Audits a real crowd's answers: whom to pay what, whom to look into, and how many labels to buy.
+//!
+//! An [`Audit`] names the label files and the options, and gives an [`AuditSummary`]. It needs no
+//! gold labels, because an answer is scored by its *peers*: the other answers to the same task.
+//! Nothing is simulated, printed or written here. The `peerprice` crate makes the result folder.
+//!
+//! ```
+//! use peerprice_audit::Audit;
+//!
+//! let answers = "task,ann,bo,cy\n1,yes,yes,no\n2,no,no,no\n3,yes,yes,no\n";
+//! let summary = Audit::of_bytes(answers).budget(5.0).analyse()?.summary;
+//!
+//! // Cy says no whatever the task, which agrees with the others only by chance.
+//! let cents: Vec<u64> = summary.by_worker.iter().map(|worker| worker.bonus_cents).collect();
+//! assert_eq!(cents, [250, 250, 0]);
+//! # Ok::<(), market::Error>(())
+//! ```
+//!
+//! # From bytes to a bonus sheet
+//!
+//! `read/mod.rs` takes the first four steps, and `analysis.rs` the rest.
+//!
+//! | Step | Open |
+//! |---|---|
+//! | Delimited text, JSON or a workbook becomes a table of text | `read/format/` |
+//! | A known platform's export is unpacked | `read/platform/` |
+//! | The columns of tasks, workers and labels are found | `read/shape.rs` |
+//! | Rows become numbered answers, less drafts and repeats | `read/collector.rs`, `answers.rs` |
+//! | A payment rule scores each answer | `pay/rule.rs`, and `score/` for the default |
+//! | Scores become cents, and a [`BonusSheet`] | `pay/mod.rs` |
+//!
+//! People are paid from the result. So every row that is left out is counted in a warning, and a
+//! file with two plausible readings is refused.
+//!
+//! # The other findings
+//!
+//! None of these changes anyone's pay.
+//!
+//! | Question | Open |
+//! |---|---|
+//! | How often are the answers right? | `agreement.rs`, `dawid_skene/`, `gold.rs` |
+//! | Who guesses, contradicts or copies? | `flags/` |
+//! | What simulated crowd answers like this one? | `crowd/` |
+//! | How many labels does a task need? | `vote/` |
+//! | What bonus should come next? | `response.rs`, `pilot.rs` |
 
 mod agreement;
 mod analysis;
@@ -231,7 +274,7 @@ impl Audit {
         Self { labels_per_task: Some(labels), ..self }
     }
 
-    #[doc(hidden)]
+    /// Reads the files, and works out the findings.
     pub fn analyse(&self) -> Result<Analysis> {
         let out_of_range = |option: &str, value: f64, range: &str| {
             Err(Error::input(format!("{option} {value} is out of range; choose {range}")))
@@ -251,7 +294,7 @@ impl Audit {
         }
         self.pay.check()?;
         let rule = ScoringRule::named(self.pay.rule.as_deref().unwrap_or(ScoringRule::DEFAULT))?;
-        Analysis::of(read::read(self)?, rule, self)
+        Analysis::of(read::read(self).map_err(Error::Input)?, rule, self)
     }
 
     /// The files that it reads.

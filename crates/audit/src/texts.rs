@@ -5,6 +5,7 @@ use std::ops::Index;
 use std::sync::Arc;
 
 use hashbrown::HashTable;
+use market::text::{grouped, shorten};
 
 /// Texts in one allocation.
 #[derive(Clone, Debug, Default)]
@@ -90,4 +91,13 @@ impl TextSet {
     pub fn shrink(&mut self) {
         self.places = HashTable::new();
     }
+}
+
+/// The first few labels, each with its count, for a message.
+pub(super) fn with_counts<'a>(labels: impl ExactSizeIterator<Item = (&'a str, u64)>) -> String {
+    const MAX_LISTED: usize = 10;
+    let more = labels.len().saturating_sub(MAX_LISTED);
+    let entry = |(name, count)| format!("`{}` ({})", shorten(name, 40), grouped(count));
+    let listed = Vec::from_iter(labels.take(MAX_LISTED).map(entry)).join(", ");
+    if more > 0 { format!("{listed} and {more} more") } else { listed }
 }

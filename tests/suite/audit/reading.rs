@@ -96,32 +96,42 @@ fn a_refusal_shows_each_column_with_a_few_values_and_their_number() {
 }
 
 #[test]
-fn a_large_file_reads_in_pieces_as_it_does_whole() {
-    const PIECE_BYTES: usize = 4 << 20;
+fn a_large_file_reads_as_a_stream_as_it_does_whole() {
+    const BUFFER_BYTES: usize = 1 << 20;
     let header = "\u{feff}task,worker,text,label\r\n";
-    let filler = format!("filler,,{},yes\r\n", "x".repeat(2000)).repeat(2000);
+    let filler = format!("filler,,{},yes\r\n", "x".repeat(1000)).repeat(2000);
     let rows =
         "1,Zoë,\"two\r\nlines\",yes\r\n1,Bo,,yes\r\n2,Zoë,,no\r\n2,Bo,\"stray,yes\r\n3,Bo,,no\r\n";
     let workspace = Workspace::new();
-    // The first piece ends inside a character, a quoted cell, a line end and a stray quote.
-    let cuts = [rows.find('ë'), rows.find("lines"), rows.find("\r\n1,Bo"), rows.find("stray")];
-    // A byte that is not UTF-8 comes to light only in the last piece.
-    let legacy = (Some(0), &b"3,Ren\xe9,,no"[..]);
-    for (cut, last) in cuts.map(|cut| (cut, &b""[..])).into_iter().chain([legacy]) {
-        let gap = PIECE_BYTES - header.len() - filler.len() - cut.unwrap() - 1;
-        let text = [header, &filler, &"\n".repeat(gap), rows].concat();
-        let (path, bytes) = (workspace.path("a.csv"), [text.as_bytes(), last].concat());
-        workspace.write("a.csv", &bytes);
-        let whole = Audit::of_tables([(path.display().to_string(), &bytes)]);
-        let [whole, pieces] =
+    // A buffer ends inside a character, a quoted cell, a line end and a stray quote.
+    for cut in [rows.find('ë'), rows.find("lines"), rows.find("\r\n1,Bo"), rows.find("stray")] {
+        let gap = 2 * BUFFER_BYTES - header.len() - filler.len() - cut.unwrap() - 1;
+        let (path, text) =
+            (workspace.path("a.csv"), [header, &filler, &"\n".repeat(gap), rows].concat());
+        workspace.write("a.csv", &text);
+        let whole = Audit::of_tables([(path.display().to_string(), &text)]);
+        let [whole, streamed] =
             [whole, Audit::of_files([path])].map(|audit| Runner::new().audit(&audit).unwrap());
-        assert_eq!((pieces.answers, pieces.match_rate), (5 + last.len().min(1), whole.match_rate));
+        assert_eq!(streamed.answers, 5);
         assert_mentions(
-            &pieces.warnings.concat(),
+            &streamed.warnings.concat(),
             &[&format!("line {}: Ignored a stray", 2006 + gap)],
         );
-        assert_eq!((pieces.workers, pieces.warnings), (whole.workers, whole.warnings));
+        assert_eq!(streamed, whole);
     }
+    // A code page comes to light only at the end.
+    let rows = b"1,Ren\xe9e,,no\n1,Andr\xe9,,yes\n";
+    workspace.write("a.csv", [&header.as_bytes()[3..], filler.as_bytes(), rows].concat());
+    let legacy = Runner::new().audit(&Audit::of_files([workspace.path("a.csv")])).unwrap();
+    assert_eq!(legacy.by_worker[0].worker, "Renée");
+}
+
+#[test]
+fn a_star_in_a_columns_name_stands_for_any_text_and_a_question_mark_for_itself() {
+    let answers = file("task,worker,Ripe? (1),Ripes (1)\n", "{t},{w},{l},no", WORDS);
+    assert_reads_clean(
+        Runner::new().audit(&Audit::of_bytes(answers).label_column("ripe?*)")).unwrap(),
+    );
 }
 
 #[test]

@@ -23,7 +23,7 @@ pub(super) fn by_worker(
         };
         let statuses = find(["AssignmentStatus", "ASSIGNMENT:status"]);
         for row in table.rows().filter(|_| layout.ids.worker.is_some()) {
-            let cell = |column: usize| table.columns[column].cell(row);
+            let cell = |column: usize| table.cell(column, row);
             if cell(assignments).is_empty() || layout.slots[0].worker.is_anonymous(cell) {
                 continue;
             }
@@ -33,7 +33,7 @@ pub(super) fn by_worker(
                 return Err(format!(
                     "{}: the workers {} have the same assignment, `{}`, so one of them would go \
                      unpaid; download the batch again",
-                    table.place(Some(table.line(row))),
+                    table.place_of(row),
                     quoted_list([&*owner, &worker]),
                     shorten(cell(assignments), 70)
                 ));

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use market::text::{counted, shorten};
 
-use super::amounts::Amounts;
+use super::amounts;
 use super::labels::is_spreadsheet_error;
 use super::table::InputTable;
 use crate::answers::{Judgment, LevelIndex};
@@ -31,19 +31,18 @@ impl BonusLevels {
         notes: &mut Vec<String>,
     ) -> Result<Vec<Option<LevelIndex>>, String> {
         let column = &table.columns[column];
-        let amounts = Amounts::read(&Vec::from_iter(column.values()), table.has_semicolons);
+        let amounts = amounts::read(&Vec::from_iter(column.values()), table.has_semicolons, notes);
         let amounts = amounts.map_err(|(code, cause)| {
             let row = table.rows().find(|&row| column.code(row) == code);
             format!("{}: {cause}", table.place(row.map(|row| table.line(row))))
         })?;
-        notes.extend(amounts.note);
         self.is_promised |=
-            amounts.values.iter().any(Option::is_some) || column.values().any(is_spreadsheet_error);
+            amounts.iter().any(Option::is_some) || column.values().any(is_spreadsheet_error);
         let mut level = |bonus: f64| {
             (self.levels.len() <= MAX_LEVELS)
                 .then(|| LevelIndex::new(self.levels.insert_full(bonus.to_bits()).0))
         };
-        Ok(amounts.values.into_iter().map(|bonus| level(bonus?)).collect())
+        Ok(amounts.into_iter().map(|bonus| level(bonus?)).collect())
     }
 
     /// Notes that a row's answers have no bonus.
@@ -52,7 +51,7 @@ impl BonusLevels {
             return;
         }
         let place = table.place(column.map(|_| table.line(row)));
-        self.gaps.insert(match column.map(|column| table.columns[column].cell(row)) {
+        self.gaps.insert(match column.map(|column| table.cell(column, row)) {
             None => format!("{place} has no such column"),
             Some("") => format!("{place} is empty"),
             Some(cell) => format!("{place} has `{}`", shorten(cell, 40)),

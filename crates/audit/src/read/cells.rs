@@ -43,16 +43,8 @@ pub(super) struct CellReader<'a> {
 
 impl<'a> CellReader<'a> {
     pub fn new(table: &'a InputTable, row_prefix: String, lists_by_line: bool) -> Self {
-        let (ids, labels) = (CellCache::new(table), CellCache::new(table));
-        Self {
-            table,
-            ids,
-            labels,
-            row_prefix,
-            lists_by_line,
-            broken_label: None,
-            id: String::new(),
-        }
+        let (ids, labels, id) = (CellCache::new(table), CellCache::new(table), String::new());
+        Self { table, ids, labels, row_prefix, lists_by_line, broken_label: None, id }
     }
 
     /// The number of an id that is not blank.
@@ -61,8 +53,8 @@ impl<'a> CellReader<'a> {
         if let Some(Some(number)) = cached {
             return Ok(number.get() - 1);
         }
-        let cell = |column: usize| self.table.columns[column].cell(row);
-        id.columns().iter().try_for_each(|&column| check_undamaged(cell(column)))?;
+        let cell = |column: usize| self.table.cell(column, row);
+        id.columns.iter().try_for_each(|&column| check_undamaged(cell(column)))?;
         id.read(cell, &mut self.id);
         if id.is_row_number() {
             self.id = format!("{}{}", self.row_prefix, row + 1);
@@ -83,7 +75,7 @@ impl<'a> CellReader<'a> {
         if let Some(meaning) = cached {
             return Ok(*meaning);
         }
-        let cell = self.table.columns[column].cell(row);
+        let cell = self.table.cell(column, row);
         check_length(cell)?;
         if !self.lists_by_line && cell.contains('\n') && label_sets::listed(cell).is_none() {
             self.broken_label.get_or_insert(row);

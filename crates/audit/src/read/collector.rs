@@ -1,5 +1,7 @@
 //! Turns the rows of tables into answers, and keeps count of everything that it leaves out.
 
+use std::cell::OnceCell;
+
 use indexmap::{IndexMap, IndexSet};
 use market::text::{grouped, quoted_list, shell_words, shorten};
 
@@ -14,6 +16,7 @@ use super::repeats::{self, AnswerLog, IGNORED};
 use super::times;
 use crate::answers::{Answers, Judgment, LevelIndex, Lists};
 use crate::memory;
+use crate::texts::with_counts;
 
 const MAX_ANSWERS: usize = 1_000_000_000;
 /// What an answer takes at the peak of an audit, with its share of a task.
@@ -28,7 +31,10 @@ pub(super) struct Collector {
     log: AnswerLog,
     /// By task, those that stand once the repeats are dropped.
     answers: Lists<Judgment>,
-    time_columns: IndexSet<String>,
+    /// The column that told which of a repeated answer is the later.
+    time_column: Option<String>,
+    /// How many rows the tables so far have.
+    rows: usize,
     /// By task.
     gold: Vec<Option<u16>>,
     /// The task's id and the label of each answer that is ground truth, until the tasks are known.
@@ -82,8 +88,6 @@ impl Collector {
         let at = |row: usize, cause: String| finder.refusal(Some(table.line(row)), &cause);
         let levels = layout.bonus.map(|column| self.bonuses.read(table, column, &mut self.notes));
         let levels = levels.transpose()?.unwrap_or_default();
-        let times = times::ranks(finder, layout);
-        self.time_columns.extend(times.iter().map(|(column, _)| table.name(*column).to_owned()));
         let prefix =
             if self.has_several_files { format!("{}|", table.file) } else { String::new() };
         let mut cells = CellReader::new(table, prefix, platform.lists_by_line);
@@ -97,15 +101,16 @@ impl Collector {
             if level.is_none() && layout.bonus.is_some() && self.log.answers.len() > before {
                 self.bonuses.add_gap(table, layout.bonus, row);
             }
-            if let Some((column, ranks)) = &times {
-                let time = ranks[table.columns[*column].code(row)];
-                self.log.times.extend(std::iter::repeat_n(time, self.log.answers.len() - before));
+            if !platform.times.is_empty() {
+                let added = self.log.answers.len() - before;
+                self.log.rows.extend(std::iter::repeat_n((self.rows + row) as u32, added));
             }
         }
+        self.rows += table.rows().len();
         if layout.bonus.is_none() {
             self.bonuses.add_gap(table, None, 0);
         }
-        let broken_label = cells.broken_label.map(|row| table.place(Some(table.line(row))));
+        let broken_label = cells.broken_label.map(|row| table.place_of(row));
         self.broken_label = self.broken_label.take().or(broken_label);
         self.omissions.merge(&table.omissions);
         self.notes.extend(table.notes.iter().chain(&layout.notes).cloned());
@@ -122,7 +127,7 @@ impl Collector {
         level: Option<LevelIndex>,
     ) -> Result<(), String> {
         let table = cells.table;
-        let cell = |column: usize| table.columns[column].cell(row);
+        let cell = |column: usize| table.cell(column, row);
         let is_matrix = layout.rows.is_some();
         if is_matrix && layout.slots.iter().all(|slot| cell(slot.label).is_empty()) {
             self.omissions.add(Omission::Skipped("row", "with no answers"), 1);
@@ -188,16 +193,25 @@ impl Collector {
     }
 
     /// Leaves one answer for each worker and task, once all tables are in.
-    pub fn drop_repeats(&mut self) -> Result<(), String> {
+    pub fn drop_repeats(&mut self, files: &[(ColumnFinder, ColumnLayout)]) -> Result<(), String> {
         let mut log = std::mem::take(&mut self.log);
         let read = log.answers.len();
-        if log.times.len() != read || self.time_columns.len() > 1 {
-            self.time_columns.clear();
-            log.times.clear();
+        if log.rows.len() != read {
+            log.rows = Vec::new();
         }
+        // Times are slow to read, and few files have a repeat that needs them.
+        let times = OnceCell::new();
+        let time_of =
+            |row: u32| Some(times.get_or_init(|| times::by_row(files)).as_ref()?.1[row as usize]);
         let ignored = log.answers.iter().filter(|answer| answer.label == IGNORED).count();
         self.gold.resize(self.tasks.len(), None);
-        let kept = repeats::keep_latest(log, [&mut self.tasks, &mut self.workers], &mut self.gold);
+        let kept = repeats::keep_latest(
+            log,
+            [&mut self.tasks, &mut self.workers],
+            &mut self.gold,
+            time_of,
+        );
+        self.time_column = times.into_inner().flatten().map(|(name, _)| name);
         self.answers = kept.map_err(|[task, worker]| {
             format!(
                 "the worker `{}` gave task `{}` two answers, and {} does not show which is the \
@@ -205,7 +219,7 @@ impl Collector {
                  --ignore-column to let the later row stand",
                 shorten(self.workers.get(worker), 60),
                 shorten(self.tasks.get(task), 60),
-                quoted_list(&self.time_columns)
+                quoted_list(&self.time_column)
             )
         })?;
         self.omissions.add(Omission::IgnoredLabel, ignored);
@@ -285,15 +299,14 @@ impl Collector {
 
     /// What a warning adds to its count.
     fn detail(&self, omission: Omission) -> String {
-        match (omission, self.time_columns.first(), self.missing_words.keys().next()) {
+        match (omission, &self.time_column, self.missing_words.keys().next()) {
             (Omission::Superseded, Some(time), _) => format!("; the latest by `{time}` stands"),
             (Omission::Superseded, None, _) => "; the last one in the files stands".into(),
             (Omission::NoLabel, _, Some(first)) => {
-                let count =
-                    |(word, &count): (&String, &u64)| format!("`{word}` ({})", grouped(count));
-                let words: Vec<String> = self.missing_words.iter().take(20).map(count).collect();
+                let words =
+                    with_counts(self.missing_words.iter().map(|(word, &count)| (&**word, count)));
                 let map = shell_words([format!("{first}={first}")]);
-                format!(", written {}; --map {map} keeps such a word as a label", words.join(", "))
+                format!(", written {words}; --map {map} keeps such a word as a label")
             }
             _ => String::new(),
         }

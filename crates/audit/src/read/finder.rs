@@ -12,11 +12,20 @@ use super::platform::PlatformColumns;
 use super::table::{InputTable, tidy};
 use super::view;
 
+/// The columns that the ids come from.
+#[derive(Clone, Debug, Default)]
+pub(super) struct IdLayout {
+    pub task: Vec<usize>,
+    pub worker: Option<usize>,
+}
+
 #[derive(Clone)]
 pub(super) struct ColumnFinder<'a> {
     pub table: &'a InputTable,
     pub platform: &'a PlatformColumns,
     pub options: &'a ReadOptions,
+    /// Empty until they are found.
+    pub ids: IdLayout,
     /// By role, the columns that the options name.
     chosen: Vec<Vec<usize>>,
     /// All of those, and any others that have a role already.
@@ -46,7 +55,11 @@ impl<'a> ColumnFinder<'a> {
         let ignored = BTreeSet::from_iter(chosen[ColumnRole::Ignored as usize].clone());
         chosen[ColumnRole::Label as usize].retain(|column| !ignored.contains(column));
         let taken = chosen.iter().flatten().copied().collect();
-        Ok(Self { table, platform, options, chosen, taken })
+        Ok(Self { table, platform, options, ids: IdLayout::default(), chosen, taken })
+    }
+
+    pub fn with_ids(&self, ids: IdLayout) -> Self {
+        Self { ids, ..self.clone() }
     }
 
     /// A finder to which these columns are no longer free.
@@ -84,6 +97,31 @@ impl<'a> ColumnFinder<'a> {
                 role.option()
             )),
         }
+    }
+
+    pub fn task_columns(&self) -> Result<Vec<usize>, String> {
+        let (table, chosen) = (self.table, self.chosen(ColumnRole::Task));
+        if !chosen.is_empty() {
+            return Ok(chosen.to_vec());
+        }
+        let own = self.free(self.platform.task.iter().copied());
+        let id = self.free(table.find("id").filter(|id| !self.platform.reserved.contains(id)));
+        let named = match self.one(ColumnRole::Task) {
+            Err(_) if !own.is_empty() => None,
+            named => named?,
+        };
+        let Some(named) = named.into_iter().chain(id).next() else { return Ok(own) };
+        if own.is_empty() || own == [named] {
+            return Ok(vec![named]);
+        }
+        // The requester's own id reads better than the platform's if they mark the same tasks, and it
+        // is needed if each worker was given a separate copy of the task.
+        let count = |columns: &[usize]| table.group_by(columns).count;
+        let (tasks, named_tasks, rows) = (count(&own), count(&[named]), table.rows().len());
+        let is_same = named_tasks == tasks && count(&[&own[..], &[named]].concat()) == tasks;
+        let joins_copies = tasks == rows
+            && self.platform.worker.is_some_and(|worker| count(&[named, worker]) == rows);
+        Ok(if is_same || joins_copies { vec![named] } else { own })
     }
 
     /// The place and the cause, with a view of the columns.

@@ -10,41 +10,33 @@ use super::collector::Collector;
 use super::finder::ColumnFinder;
 use super::ids::IdColumns;
 use super::labels::{canonical, is_missing};
-use super::layout::task_columns;
 use super::names::ColumnRole;
 use super::omissions::Omission;
 use super::options::ReadOptions;
 use super::platform::PlatformColumns;
+use super::source::AnswerSource;
 use super::table::InputTable;
 use crate::Answers;
 
 /// Gives the collected tasks their gold labels, and returns the name of the column that held them.
 pub(super) fn read(
-    sheets: &[InputTable],
+    source: &AnswerSource,
     options: &ReadOptions,
     collector: &mut Collector,
 ) -> Result<String, String> {
-    let table = choose_sheet(sheets, options)?;
-    let (task, gold) = columns(table, options)
-        .map_err(|cause| format!("{}: {cause}", table.place(table.header_line)))?;
-    let (task, mut id, mut is_any_used) = (IdColumns::new(&task, None), String::new(), false);
-    // None stands for the first row, if that turns out to be no header.
+    let file = LabelFile::of(source, options)?;
+    let (table, gold, mut is_any_used) = (&file.table, file.label, false);
     let has_no_header = collector.labels.knows(table.name(gold));
-    for row in has_no_header.then_some(None).into_iter().chain(table.rows().map(Some)) {
-        let cell =
-            |column: usize| row.map_or(table.name(column), |row| table.columns[column].cell(row));
-        let place = || table.place(row.map(|row| table.line(row)).or(table.header_line));
-        task.read(cell, &mut id);
+    file.for_each_row(has_no_header, |id, cell| {
         let mut is_used = false;
-        if let Some(task) = collector.tasks.find(&id) {
-            let label = collector.labels.identify(cell(gold));
-            is_used = label
-                .and_then(|label| collector.set_gold(task, label))
-                .map_err(|cause| format!("{}: {cause}", place()))?;
+        if let Some(task) = collector.tasks.find(id) {
+            let label = collector.labels.identify(cell)?;
+            is_used = collector.set_gold(task, label)?;
         }
         collector.omissions.add(Omission::UnusedGold, usize::from(!is_used));
         is_any_used |= is_used;
-    }
+        Ok(())
+    })?;
     if !is_any_used {
         return Err(format!(
             "{} has a gold label for none of the answered tasks; write the ids as the answers do, \
@@ -59,59 +51,77 @@ pub(super) fn read(
 
 /// By task, the number of the model's label, from 1. A task without one has 0.
 pub(super) fn read_model_labels(
-    sheets: &[InputTable],
+    source: &AnswerSource,
     options: &ReadOptions,
     answers: &Answers,
 ) -> Result<Vec<u8>, String> {
-    let table = choose_sheet(sheets, options)?;
-    let (task, label) = columns(table, options)
-        .map_err(|cause| format!("{}: {cause}", table.place(table.header_line)))?;
+    let file = LabelFile::of(source, options)?;
     let tasks: HashMap<&str, usize> = answers.task_ids.iter().zip(0..).collect();
-    let (task, mut id, mut names) = (IdColumns::new(&task, None), String::new(), IndexSet::new());
-    let mut numbers = vec![0; tasks.len()];
-    // None stands for the first row, which is no header if it names a task.
-    for row in [None].into_iter().chain(table.rows().map(Some)) {
-        let cell =
-            |column: usize| row.map_or(table.name(column), |row| table.columns[column].cell(row));
-        let place = || table.place(row.map(|row| table.line(row)).or(table.header_line));
-        task.read(cell, &mut id);
-        let Some(&task) = tasks.get(&*id).filter(|_| !is_missing(cell(label))) else { continue };
-        let number = names.insert_full(canonical(cell(label))).0 as u8 + 1;
+    let (mut numbers, mut names) = (vec![0; tasks.len()], IndexSet::new());
+    // The first row is no header if it names a task.
+    file.for_each_row(true, |id, cell| {
+        let Some(&task) = tasks.get(id).filter(|_| !is_missing(cell)) else { return Ok(()) };
+        let number = names.insert_full(canonical(cell)).0 as u8 + 1;
         if names.len() > MAX_LABELS {
-            return Err(format!("{}: the model has over {MAX_LABELS} labels; group them", place()));
+            return Err(format!("the model has over {MAX_LABELS} labels; group them"));
+        } else if ![0, number].contains(&std::mem::replace(&mut numbers[task], number)) {
+            return Err(format!("task `{}` has two different labels; keep one", shorten(id, 60)));
         }
-        if ![0, number].contains(&std::mem::replace(&mut numbers[task], number)) {
-            let id = shorten(&id, 60);
-            return Err(format!("{}: task `{id}` has two different labels; keep one", place()));
-        }
-    }
+        Ok(())
+    })?;
     if names.is_empty() {
         return Err(format!(
             "{} has a label for none of the answered tasks; write the ids as the answers do",
-            table.file
+            file.table.file
         ));
     }
     Ok(numbers)
 }
 
-/// In a workbook, the one sheet with gold labels and no workers.
-fn choose_sheet<'a>(
-    sheets: &'a [InputTable],
-    options: &ReadOptions,
-) -> Result<&'a InputTable, String> {
-    let holds_gold = |table: &&InputTable| {
-        sheets.len() == 1
-            || columns(table, options).is_ok()
-                && ColumnRole::Worker.columns(&table.names()).is_empty()
-    };
-    match sheets.iter().filter(holds_gold).collect::<Vec<_>>()[..] {
-        [only] => Ok(only),
-        _ => Err(format!(
-            "{}: it is ambiguous which of the sheets {} holds the gold labels; save that one by \
-             itself",
-            sheets[0].file,
-            quoted_list(sheets.iter().filter_map(|table| table.sheet.as_ref()))
-        )),
+struct LabelFile {
+    table: InputTable,
+    task: IdColumns,
+    label: usize,
+}
+
+impl LabelFile {
+    /// Of a workbook it takes the one sheet with gold labels and no workers.
+    fn of(source: &AnswerSource, options: &ReadOptions) -> Result<Self, String> {
+        let mut sheets = source.tables(&ReadOptions::default())?;
+        let holds_gold = |&sheet: &usize| {
+            let table = &sheets[sheet];
+            sheets.len() == 1
+                || columns(table, options).is_ok()
+                    && ColumnRole::Worker.columns(&table.names()).is_empty()
+        };
+        let [sheet] = Vec::from_iter((0..sheets.len()).filter(holds_gold))[..] else {
+            return Err(format!(
+                "{}: it is ambiguous which of the sheets {} holds the gold labels; save that one \
+                 by itself",
+                sheets[0].file,
+                quoted_list(sheets.iter().filter_map(|table| table.sheet.as_ref()))
+            ));
+        };
+        let table = sheets.swap_remove(sheet);
+        let (task, label) = columns(&table, options)
+            .map_err(|cause| format!("{}: {cause}", table.place(table.header_line)))?;
+        Ok(Self { table, task: IdColumns::new(&task, None), label })
+    }
+
+    /// Gives `take` each row's id and label, from the header on if that may be a row too.
+    fn for_each_row(
+        &self,
+        with_header: bool,
+        mut take: impl FnMut(&str, &str) -> Result<(), String>,
+    ) -> Result<(), String> {
+        let (table, mut id) = (&self.table, String::new());
+        for row in with_header.then_some(None).into_iter().chain(table.rows().map(Some)) {
+            let cell = |column| row.map_or(table.name(column), |row| table.cell(column, row));
+            let place = || table.place(row.map(|row| table.line(row)).or(table.header_line));
+            self.task.read(cell, &mut id);
+            take(&id, cell(self.label)).map_err(|cause| format!("{}: {cause}", place()))?;
+        }
+        Ok(())
     }
 }
 
@@ -127,10 +137,8 @@ fn columns(table: &InputTable, options: &ReadOptions) -> Result<(Vec<usize>, usi
         .extend(options.columns(ColumnRole::Task).iter().filter(is_here).cloned());
     let found = ColumnFinder::new(table, &platform, &own).and_then(|finder| {
         let gold = finder.one(ColumnRole::Gold)?;
-        Ok((
-            task_columns(&finder)?,
-            if gold.is_some() { gold } else { finder.one(ColumnRole::Label)? },
-        ))
+        let label = if gold.is_some() { gold } else { finder.one(ColumnRole::Label)? };
+        Ok((finder.task_columns()?, label))
     });
     match found {
         Ok((task, Some(gold))) if !task.is_empty() => Ok((task, gold)),

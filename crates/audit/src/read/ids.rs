@@ -63,11 +63,11 @@ impl IdIndex {
 }
 
 /// How an id is made of a row: some of its cells, and then a column's or a file's name.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct IdColumns {
-    columns: Vec<usize>,
-    suffix: Option<String>,
-    shorten: Option<fn(&str) -> &str>,
+    pub columns: Vec<usize>,
+    pub suffix: Option<String>,
+    pub shorten: Option<fn(&str) -> &str>,
 }
 
 impl IdColumns {
@@ -75,21 +75,9 @@ impl IdColumns {
         Self { columns: columns.to_vec(), suffix: suffix.map(str::to_owned), shorten: None }
     }
 
-    /// For a table without ids.
-    pub fn row_number() -> Self {
-        Self::default()
-    }
-
+    /// Whether the table has no ids.
     pub fn is_row_number(&self) -> bool {
         self.columns.is_empty() && self.suffix.is_none()
-    }
-
-    pub fn shortened_by(self, shorten: Option<fn(&str) -> &str>) -> Self {
-        Self { shorten, ..self }
-    }
-
-    pub fn columns(&self) -> &[usize] {
-        &self.columns
     }
 
     /// The column, if one cell alone makes the id.

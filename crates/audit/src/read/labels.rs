@@ -7,8 +7,8 @@ use super::ids::unescaped;
 use super::label_sets;
 use super::options::ReadOptions;
 use super::table::tidy;
+use crate::texts::with_counts;
 
-const MAX_LISTED: usize = 8;
 /// Past this the column holds no labels, and counting them further would only use memory.
 const MAX_LABELS: usize = 5_000;
 
@@ -38,12 +38,8 @@ pub(super) fn number(cell: &str) -> Option<f64> {
     {
         return None;
     }
-    cell.replace(',', ".")
-        .replace('\u{2212}', "-")
-        .parse()
-        .ok()
-        .filter(|number: &f64| number.is_finite())
-        .map(|number| number + 0.0)
+    let number: f64 = cell.replace(',', ".").replace('\u{2212}', "-").parse().ok()?;
+    number.is_finite().then_some(number + 0.0)
 }
 
 /// One spelling for each answer: also `["b", "a"]` and `a; b` are `a|b`.
@@ -120,13 +116,8 @@ impl LabelIndex {
             }
         }
         let ignored = options.ignored_labels.iter().map(key).collect();
-        Ok(Self {
-            known: IndexMap::new(),
-            maps,
-            ignored,
-            positive: options.positive.as_ref().map(key),
-            reordered: None,
-        })
+        let positive = options.positive.as_ref().map(key);
+        Ok(Self { maps, ignored, positive, ..Self::default() })
     }
 
     pub fn identify(&mut self, cell: &str) -> Result<CellMeaning, String> {
@@ -258,12 +249,7 @@ impl LabelIndex {
 /// The commonest labels, with their numbers of answers.
 fn list(mut labels: Vec<&LabelEntry>) -> String {
     labels.sort_by_key(|label| std::cmp::Reverse(label.answers));
-    let more = if labels.len() > MAX_LISTED { ", ..." } else { "" };
-    let listed = labels
-        .iter()
-        .take(MAX_LISTED)
-        .map(|label| format!("`{}` ({})", shorten(&label.name, 40), grouped(label.answers)));
-    listed.collect::<Vec<_>>().join(", ") + more
+    with_counts(labels.iter().map(|label| (&*label.name, label.answers)))
 }
 
 /// Higher for the label that more likely means yes. It matters only for ties and for the prior.

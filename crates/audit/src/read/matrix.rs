@@ -5,7 +5,7 @@ use market::text::quoted_list;
 use super::finder::ColumnFinder;
 use super::ids::IdColumns;
 use super::labels::{canonical, number};
-use super::layout::{AnswerSlot, ColumnLayout, IdLayout};
+use super::layout::{AnswerSlot, ColumnLayout};
 use super::members::{WORKER_WORDS, holds_counts, strangers};
 use super::names::{ColumnRole, has_word, key};
 use super::omissions::Omission;
@@ -34,20 +34,21 @@ const DERIVED: [&str; 16] = [
     "disagreement",
     "unanimous",
 ];
+const TOTALS: [&str; 5] = ["total", "totals", "sum", "mean", "average"];
 const TASK_WORDS: &str = "t q task question item img image example sample doc sentence";
 
 /// The layout of a table that has no column of labels, if it is a matrix.
-pub(super) fn guess(finder: &ColumnFinder, ids: &IdLayout) -> Result<Option<ColumnLayout>, String> {
+pub(super) fn guess(finder: &ColumnFinder) -> Result<Option<ColumnLayout>, String> {
     let table = finder.table;
-    let rows = match (ids.task.as_slice(), ids.worker) {
+    let rows = match (finder.ids.task.as_slice(), finder.ids.worker) {
         ([], Some(_)) => MatrixRows::Workers,
         (_, Some(_)) => return Ok(None),
         _ => MatrixRows::Tasks,
     };
-    let id = row_id(finder, ids, rows);
+    let id = row_id(finder, rows);
     let (members, _) = members(finder, &id)?;
     if holds_counts(table, &members, true) {
-        return layout(finder, ids, rows).map(Some);
+        return layout(finder, rows).map(Some);
     }
     // A row for each answer, under unknown headers, repeats its ids and has ids for values.
     let repeats_ids = !id.is_empty() && 3 * table.group_by(&id).count < 2 * table.rows().len();
@@ -63,7 +64,7 @@ pub(super) fn guess(finder: &ColumnFinder, ids: &IdLayout) -> Result<Option<Colu
     if is_long || values == 0 || members.len() < strangers(table, &members).len() + 2 {
         return Ok(None);
     }
-    let layout = layout(finder, ids, rows);
+    let layout = layout(finder, rows);
     let is_unsure = match id[..] {
         _ if !finder.chosen(ColumnRole::Task).is_empty() || rows == MatrixRows::Workers => false,
         [id] if matches!(key(table.name(id)).as_str(), "" | "id") => {
@@ -75,9 +76,9 @@ pub(super) fn guess(finder: &ColumnFinder, ids: &IdLayout) -> Result<Option<Colu
                 !names.is_empty() && names.iter().all(is_numbered)
             };
             are_numbered(members.iter().map(|&column| table.name(column)).collect(), TASK_WORDS)
-                || are_numbered(table.columns[id].values().collect(), WORKER_WORDS)
+                || are_numbered(table.values(id).collect(), WORKER_WORDS)
         }
-        _ => ids.task.is_empty(),
+        _ => finder.ids.task.is_empty(),
     };
     if !is_unsure {
         return layout.map(Some);
@@ -87,13 +88,9 @@ pub(super) fn guess(finder: &ColumnFinder, ids: &IdLayout) -> Result<Option<Colu
         .into())
 }
 
-pub(super) fn layout(
-    finder: &ColumnFinder,
-    ids: &IdLayout,
-    rows: MatrixRows,
-) -> Result<ColumnLayout, String> {
-    let (table, id) = (finder.table, row_id(finder, ids, rows));
-    let rules = unpaid::statuses(finder, ids);
+pub(super) fn layout(finder: &ColumnFinder, rows: MatrixRows) -> Result<ColumnLayout, String> {
+    let (table, id) = (finder.table, row_id(finder, rows));
+    let rules = unpaid::statuses(finder);
     let finder = &finder.without(rules.iter().map(|rule| rule.column));
     let (mut members, mut left_out) = members(finder, &id)?;
     let mut notes = Vec::new();
@@ -120,18 +117,15 @@ pub(super) fn layout(
     }
 
     let gold = finder.one(ColumnRole::Gold)?.filter(|_| rows == MatrixRows::Tasks);
-    let of_row = if id.is_empty() { IdColumns::row_number() } else { IdColumns::new(&id, None) };
+    let of_row = IdColumns::new(&id, None);
     let names = table.distinct_names();
     let slot = |&label: &usize| {
         let of_column = IdColumns::new(&[], Some(&names[label]));
-        match rows {
-            MatrixRows::Tasks => {
-                AnswerSlot { task: of_row.clone(), worker: of_column, label, gold }
-            }
-            MatrixRows::Workers => {
-                AnswerSlot { task: of_column, worker: of_row.clone(), label, gold }
-            }
-        }
+        let (task, worker) = match rows {
+            MatrixRows::Tasks => (of_row.clone(), of_column),
+            MatrixRows::Workers => (of_column, of_row.clone()),
+        };
+        AnswerSlot { task, worker, label, gold }
     };
     let mut layout = ColumnLayout {
         slots: members.iter().map(slot).collect(),
@@ -154,16 +148,9 @@ pub(super) fn layout(
     match rows {
         MatrixRows::Tasks => {
             // A task may have such a name too, but a row of totals comes last.
-            let totals = RowRule::on(
-                id.first().copied(),
-                &["total", "totals", "sum", "mean", "average"],
-                derived,
-            );
-            layout.rules.extend(
-                totals.filter(|rule| {
-                    table.rows().last().is_some_and(|last| rule.applies(table, last))
-                }),
-            );
+            let is_last =
+                |rule: &RowRule| table.rows().last().is_some_and(|last| rule.applies(table, last));
+            layout.rules.extend(RowRule::on(id.first().copied(), &TOTALS, derived).filter(is_last));
             layout.ids.task = id;
         }
         MatrixRows::Workers => {
@@ -189,7 +176,7 @@ fn doubt_header(table: &InputTable, members: &[usize]) -> Option<String> {
 
 /// Refuses a first row such as `1,2,3` or `A,B,C`, whose labels may as well number the columns.
 fn check_first_row(table: &InputTable, members: &[usize]) -> Result<(), String> {
-    let cells = Vec::from_iter(members.iter().map(|&column| table.columns[column].cell(0)));
+    let cells = Vec::from_iter(members.iter().map(|&column| table.cell(column, 0)));
     let place = |cell: &str| match cell.as_bytes() {
         [letter] if letter.is_ascii_alphabetic() => Some(f64::from(*letter)),
         _ => number(cell),
@@ -206,11 +193,11 @@ fn check_first_row(table: &InputTable, members: &[usize]) -> Result<(), String> 
 }
 
 /// The columns of the rows' ids. With none, a row is known by its number.
-fn row_id(finder: &ColumnFinder, ids: &IdLayout, rows: MatrixRows) -> Vec<usize> {
-    let (table, worker) = (finder.table, Vec::from_iter(ids.worker));
+fn row_id(finder: &ColumnFinder, rows: MatrixRows) -> Vec<usize> {
+    let (table, worker) = (finder.table, Vec::from_iter(finder.ids.worker));
     let (id, other) = match rows {
-        MatrixRows::Tasks => (&ids.task, &worker),
-        MatrixRows::Workers => (&worker, &ids.task),
+        MatrixRows::Tasks => (&finder.ids.task, &worker),
+        MatrixRows::Workers => (&worker, &finder.ids.task),
     };
     if let Some(id) = [id, other].into_iter().find(|columns| !columns.is_empty()) {
         return id.clone();

@@ -30,9 +30,7 @@ pub(super) fn check(finder: &ColumnFinder, members: &[usize]) -> Result<(), Stri
     let table = finder.table;
     let mapped: Vec<String> = finder.options.maps.iter().map(|(old, _)| canonical(old)).collect();
     let mut strangers = strangers(table, members);
-    strangers.retain(|&column| {
-        !table.columns[column].values().any(|cell| mapped.contains(&canonical(cell)))
-    });
+    strangers.retain(|&column| !table.values(column).any(|cell| mapped.contains(&canonical(cell))));
     let alike: Vec<usize> =
         members.iter().copied().filter(|column| strangers.binary_search(column).is_err()).collect();
     let is_guess = finder.options.rows.is_none();
@@ -74,8 +72,7 @@ pub(super) fn holds_counts(table: &InputTable, columns: &[usize], by_values: boo
     }) {
         return true;
     }
-    let has_zeros =
-        columns.iter().any(|&column| table.columns[column].values().any(|cell| cell == "0"));
+    let has_zeros = columns.iter().any(|&column| table.values(column).any(|cell| cell == "0"));
     if !by_values
         || !has_zeros
         || table.rows().len() < 5
@@ -116,7 +113,7 @@ pub(super) fn check_no_records(
         labelled > 1 && is_person && !has(column, LABEL_WORDS)
     };
     let is_aside = |column: usize| rows == MatrixRows::Tasks && labelled > 1 && has(column, ASIDES);
-    let is_nested = |column: usize| table.columns[column].values().any(|at| at.starts_with('{'));
+    let is_nested = |column: usize| table.values(column).any(|at| at.starts_with('{'));
     let named =
         Vec::from_iter(members.iter().chain(others).copied().filter(|&at| names_workers(at)));
     let mut strays = if named.len() >= labelled { named } else { Vec::new() };

@@ -1,7 +1,8 @@
 //! Label files as platforms export them and as people save them.
 //!
 //! Each file is loaded once: a [`mod@format`] makes it a [`table`], and a [`platform`] that knows the
-//! table unpacks it. Its [`layout`] says where the answers are, and the [`collector`] gathers them.
+//! table unpacks it. Its [`shape`] gives the [`layout`] of the answers, and the [`collector`]
+//! gathers them.
 //! A file with two plausible readings is refused, with a [`view`] of its columns.
 
 mod amounts;
@@ -29,6 +30,7 @@ mod platform;
 mod questions;
 mod reading;
 mod repeats;
+mod shape;
 mod source;
 mod table;
 mod times;
@@ -37,14 +39,15 @@ mod variation;
 mod view;
 
 use std::collections::HashMap;
+use std::ffi::OsStr;
 use std::path::Path;
 
 use collector::Collector;
 use finder::ColumnFinder;
+use indexmap::IndexSet;
 use labels::LabelIndex;
 use layout::ColumnLayout;
 use market::text::quoted_list;
-use market::{Error, Result};
 pub(super) use names::ColumnRole;
 use omissions::Omission;
 pub use options::MatrixRows;
@@ -67,144 +70,112 @@ pub(super) struct ReadAnswers {
     pub warnings: Vec<String>,
 }
 
-pub(super) fn read(audit: &Audit) -> Result<ReadAnswers> {
-    LoadedFiles::load(audit).and_then(|files| files.interpret(&audit.options)).map_err(Error::Input)
-}
-
 /// A table, with what its platform says of it.
 type KnownTable = (InputTable, PlatformColumns);
 
-struct LoadedFiles {
-    /// For each file its table, or its sheets.
-    answers: Vec<Vec<KnownTable>>,
-    gold: Option<Vec<InputTable>>,
-    model_labels: Option<Vec<InputTable>>,
-    needs_assignments: bool,
-    /// Whether a bonus column, if there is one, sets the pay.
-    pays_by_column: bool,
-    /// All the files of answers, for a message.
-    name: String,
+/// An error is the place, the cause and the cure.
+pub(super) fn read(audit: &Audit) -> Result<ReadAnswers, String> {
+    let (options, loaded) = (&audit.options, load(audit)?);
+    let in_files = |cause| format!("{}: {cause}", audit.name_of_sources());
+    let mut collector = Collector::new(LabelIndex::new(options)?, loaded.len() > 1);
+    let mut files = Vec::new();
+    for (sheets, worker) in loaded.iter().zip(file_workers(&loaded, options)?) {
+        files.push(lay_out(sheets, options, worker, &mut collector.notes)?);
+    }
+    check_same_questions(&files)?;
+    collector.reserve(&files).map_err(in_files)?;
+    for (finder, layout) in &files {
+        collector.add_table(finder, layout)?;
+    }
+    collector.drop_repeats(&files).map_err(in_files)?;
+    collector.add_ground_truths().map_err(in_files)?;
+    if collector.omissions.count(Omission::Superseded) > 0 {
+        for (finder, layout) in &files {
+            let doubt = checks::repeats(finder, layout);
+            collector.notes.extend(doubt.map_err(|cause| finder.refusal(None, &cause))?);
+        }
+    }
+
+    let (mut reading, (finder, layout)) = (Reading::of(&files), &files[0]);
+    if let Some(source) = &audit.gold {
+        reading.gold.push(gold::read(source, options, &mut collector)?);
+    }
+    let with_columns = |cause| view::with_columns(in_files(cause), finder.table, finder.platform);
+    collector.check_gold().map_err(|cause| match &audit.gold {
+        Some(source) => format!("{}: {cause}", source.name()),
+        None => with_columns(cause),
+    })?;
+    let broken_label = collector.broken_label.take();
+    let pays_by_column = audit.pay.bonus.is_none() && audit.pay.budget.is_none();
+    let (answers, warnings) = collector.finish(pays_by_column).map_err(with_columns)?;
+    checks::answers(&answers, finder, layout).map_err(with_columns)?;
+    if let Some(place) = broken_label {
+        let cause = format!(
+            "{place}: a label runs over several lines, like free text; name another column with \
+             --label-column, or close the quotation mark that opens there"
+        );
+        return Err(view::with_columns(cause, finder.table, finder.platform));
+    }
+    let read_model = |source| gold::read_model_labels(source, options, &answers);
+    let model_labels = audit.model_labels.as_ref().map(read_model).transpose()?;
+    let is_toloka = audit.pay.platform == Some(crate::Platform::Toloka);
+    let assignments = if is_toloka { assignments::by_worker(&files)? } else { HashMap::new() };
+    Ok(ReadAnswers { answers, reading, model_labels, assignments, warnings })
 }
 
-impl LoadedFiles {
-    fn load(audit: &Audit) -> Result<Self, String> {
-        let recognise = |mut table: InputTable| match platform::recognise(&mut table) {
-            Ok(platform) => Ok((table, platform)),
-            Err(cause) => Err(format!("{}: {cause}", table.place(None))),
-        };
-        let load = |source: &AnswerSource| {
-            source.tables(&audit.options)?.into_iter().map(recognise).collect()
-        };
-        if audit.sources.is_empty() {
-            return Err("there are no answers to audit; name a file".into());
-        }
-        let by_task = |source: &Option<AnswerSource>| {
-            source.as_ref().map(|source| source.tables(&ReadOptions::default())).transpose()
-        };
-        let mut answers: Vec<Vec<_>> = audit.sources.iter().map(load).collect::<Result<_, _>>()?;
-        let options = &audit.options;
-        if let Some(ids) = platform::join_annotators(answers.iter_mut().flatten())
-            && options.columns(ColumnRole::Worker).is_empty()
-            && !options.worker_from_file
-        {
-            return Err(format!(
-                "{}: it is ambiguous whether {ids} are one person, for Prodigy puts the data set's \
-                 name before the annotator's; give one person the same id throughout, or confirm \
-                 that they are two by naming the ids' column with --worker-column",
-                audit.name_of_sources()
-            ));
-        }
-        Ok(Self {
-            answers,
-            pays_by_column: audit.pay.bonus.is_none() && audit.pay.budget.is_none(),
-            gold: by_task(&audit.gold)?,
-            model_labels: by_task(&audit.model_labels)?,
-            needs_assignments: audit.pay.platform == Some(crate::Platform::Toloka),
-            name: audit.name_of_sources(),
-        })
+/// For each file of answers its table, or its sheets.
+fn load(audit: &Audit) -> Result<Vec<Vec<KnownTable>>, String> {
+    let options = &audit.options;
+    let recognise = |mut table: InputTable| match platform::recognise(&mut table) {
+        Ok(platform) => Ok((table, platform)),
+        Err(cause) => Err(format!("{}: {cause}", table.place(None))),
+    };
+    let load = |source: &AnswerSource| source.tables(options)?.into_iter().map(recognise).collect();
+    let mut files: Vec<Vec<_>> = audit.sources.iter().map(load).collect::<Result<_, _>>()?;
+    if files.is_empty() {
+        return Err("there are no answers to audit; name a file".into());
     }
-
-    fn interpret(&self, options: &ReadOptions) -> Result<ReadAnswers, String> {
-        let mut collector = Collector::new(LabelIndex::new(options)?, self.answers.len() > 1);
-        let in_files = |cause| format!("{}: {cause}", self.name);
-        let mut files = Vec::new();
-        for (sheets, worker) in self.answers.iter().zip(self.file_workers(options)?) {
-            files.push(lay_out(sheets, options, worker, &mut collector.notes)?);
-        }
-        check_same_questions(&files)?;
-        collector.reserve(&files).map_err(in_files)?;
-        for (finder, layout) in &files {
-            collector.add_table(finder, layout)?;
-        }
-        collector.drop_repeats().map_err(in_files)?;
-        collector.add_ground_truths().map_err(in_files)?;
-        if collector.omissions.count(Omission::Superseded) > 0 {
-            for (finder, layout) in &files {
-                let doubt = checks::repeats(finder, layout);
-                collector.notes.extend(doubt.map_err(|cause| finder.refusal(None, &cause))?);
-            }
-        }
-
-        let (mut reading, (finder, layout)) = (Reading::of(&files), &files[0]);
-        if let Some(sheets) = &self.gold {
-            reading.gold.push(gold::read(sheets, options, &mut collector)?);
-        }
-        let with_columns =
-            |cause| view::with_columns(in_files(cause), finder.table, finder.platform);
-        collector.check_gold().map_err(|cause| match &self.gold {
-            Some(sheets) => format!("{}: {cause}", sheets[0].file),
-            None => with_columns(cause),
-        })?;
-        let broken_label = collector.broken_label.take();
-        let (answers, warnings) = collector.finish(self.pays_by_column).map_err(with_columns)?;
-        checks::answers(&answers, finder, layout).map_err(with_columns)?;
-        if let Some(place) = broken_label {
-            let cause = format!(
-                "{place}: a label runs over several lines, like free text; name another column \
-                 with --label-column, or close the quotation mark that opens there"
-            );
-            return Err(view::with_columns(cause, finder.table, finder.platform));
-        }
-        let model_labels = self.model_labels.as_ref();
-        let model_labels = model_labels
-            .map(|sheets| gold::read_model_labels(sheets, options, &answers))
-            .transpose()?;
-        let assignments =
-            if self.needs_assignments { assignments::by_worker(&files)? } else { HashMap::new() };
-        Ok(ReadAnswers { answers, reading, model_labels, assignments, warnings })
+    if let Some(ids) = platform::join_annotators(files.iter_mut().flatten())
+        && options.columns(ColumnRole::Worker).is_empty()
+        && !options.worker_from_file
+    {
+        return Err(format!(
+            "{}: it is ambiguous whether {ids} are one person, for Prodigy puts the data set's \
+             name before the annotator's; give one person the same id throughout, or confirm that \
+             they are two by naming the ids' column with --worker-column",
+            audit.name_of_sources()
+        ));
     }
+    Ok(files)
+}
 
-    /// Under `--worker-from-file`, each file's stem, or its whole path if two have the same stem.
-    fn file_workers(&self, options: &ReadOptions) -> Result<Vec<Option<&str>>, String> {
-        let paths = self.answers.iter().map(|sheets| sheets[0].0.file.as_str());
-        if !options.worker_from_file {
-            return Ok(paths.map(|_| None).collect());
-        }
-        if options.rows.is_some() || !options.columns(ColumnRole::Worker).is_empty() {
-            return Err(
-                "--worker-from-file cannot go with --worker-column or --rows; give one".into()
-            );
-        }
-        if self.answers.len() < 2 {
-            return Err(format!(
-                "{}: --worker-from-file needs a file for each worker; name them all",
-                self.name
-            ));
-        }
-        let stems = paths
-            .clone()
-            .map(|path| Path::new(path).file_stem().and_then(|stem| stem.to_str()).unwrap_or(path));
-        let is_key =
-            |stem: &&str| unpaid::ANSWER_KEYS.iter().any(|of| names::key(of) == names::key(stem));
-        if let Some(stem) = stems.clone().find(is_key) {
-            return Err(format!(
-                "`{stem}` would be paid as a worker; give that file to --gold, or rename it"
-            ));
-        }
-        let are_unique =
-            indexmap::IndexSet::<&str>::from_iter(stems.clone()).len() == self.answers.len();
-        Ok(if are_unique { stems.map(Some).collect() } else { paths.map(Some).collect() })
+/// Under `--worker-from-file`, each file's stem, or its whole path if two have the same stem.
+fn file_workers<'a>(
+    files: &'a [Vec<KnownTable>],
+    options: &ReadOptions,
+) -> Result<Vec<Option<&'a str>>, String> {
+    let paths = Vec::from_iter(files.iter().map(|sheets| sheets[0].0.file.as_str()));
+    if !options.worker_from_file {
+        return Ok(vec![None; paths.len()]);
+    } else if options.rows.is_some() || !options.columns(ColumnRole::Worker).is_empty() {
+        return Err("--worker-from-file cannot go with --worker-column or --rows; give one".into());
+    } else if let [only] = paths[..] {
+        return Err(format!(
+            "{only}: --worker-from-file needs a file for each worker; name them all"
+        ));
     }
+    let stem =
+        |&path: &&'a str| Path::new(path).file_stem().and_then(OsStr::to_str).unwrap_or(path);
+    let stems = IndexSet::<&str>::from_iter(paths.iter().map(stem));
+    let is_key =
+        |stem: &&&str| unpaid::ANSWER_KEYS.iter().any(|of| names::key(of) == names::key(stem));
+    if let Some(stem) = stems.iter().find(is_key) {
+        return Err(format!(
+            "`{stem}` would be paid as a worker; give that file to --gold, or rename it"
+        ));
+    }
+    let ids = if stems.len() == paths.len() { Vec::from_iter(stems) } else { paths };
+    Ok(ids.into_iter().map(Some).collect())
 }
 
 /// The layout of a file's table, or of the one sheet that holds answers.
@@ -215,9 +186,8 @@ fn lay_out<'a>(
     notes: &mut Vec<String>,
 ) -> Result<(ColumnFinder<'a>, ColumnLayout), String> {
     let lay_out_table = |(table, platform): &'a KnownTable| {
-        let found = ColumnFinder::new(table, platform, options).and_then(|finder| {
-            ColumnLayout::find(&finder, file_worker).map(|layout| (finder, layout))
-        });
+        let found = ColumnFinder::new(table, platform, options)
+            .and_then(|finder| shape::find(&finder, file_worker).map(|layout| (finder, layout)));
         let place = table.place(table.header_line);
         found.map_err(|cause| view::with_columns(format!("{place}: {cause}"), table, platform))
     };

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use market::text::shell_words;
 
 use super::finder::ColumnFinder;
-use super::layout::{ColumnLayout, IdLayout};
+use super::layout::ColumnLayout;
 use super::names::{ColumnRole, family, has_word};
 use super::table::InputTable;
 use super::variation::{ColumnProfile, MANY_VALUES, Profiler, Variation, Vocabulary};
@@ -29,66 +29,53 @@ struct FormQuestion {
 }
 
 /// The columns that the platform, or else their names, put forward as labels.
-pub(super) fn candidates(finder: &ColumnFinder, ids: &IdLayout) -> Vec<usize> {
-    let own = without_roles(finder, ids, finder.platform.answers.iter().copied());
-    if own.is_empty() { without_roles(finder, ids, finder.named(ColumnRole::Label)) } else { own }
+pub(super) fn candidates(finder: &ColumnFinder) -> Vec<usize> {
+    let own = without_roles(finder, finder.platform.answers.iter().copied());
+    if own.is_empty() { without_roles(finder, finder.named(ColumnRole::Label)) } else { own }
 }
 
-fn without_roles(
-    finder: &ColumnFinder,
-    ids: &IdLayout,
-    columns: impl IntoIterator<Item = usize>,
-) -> Vec<usize> {
+fn without_roles(finder: &ColumnFinder, columns: impl IntoIterator<Item = usize>) -> Vec<usize> {
     let named =
         [ColumnRole::Gold, ColumnRole::Bonus].into_iter().flat_map(|role| finder.named(role));
     let platform = finder.platform;
-    let own = platform
-        .times
-        .iter()
-        .chain(&platform.reserved)
-        .filter(|column| !platform.answers.contains(column));
-    let rules = platform
-        .rules
-        .iter()
-        .map(|rule| rule.column)
-        .filter(|column| !platform.answers.contains(column));
-    let used: BTreeSet<usize> =
-        named.chain(ids.task.clone()).chain(ids.worker).chain(own.copied()).chain(rules).collect();
+    let own = [&platform.times, &platform.reserved].into_iter().flatten().copied();
+    let own = own.chain(platform.rules.iter().map(|rule| rule.column));
+    let mut used = BTreeSet::from_iter(own.filter(|column| !platform.answers.contains(column)));
+    used.extend(named.chain(finder.ids.task.clone()).chain(finder.ids.worker));
     finder.free(columns.into_iter().filter(|column| !used.contains(column)))
 }
 
 /// The columns of labels. Tells `layout` what it leaves out.
 pub(super) fn choose(
     finder: &ColumnFinder,
-    ids: &IdLayout,
     candidates: &[usize],
     layout: &mut ColumnLayout,
 ) -> Result<Vec<usize>, String> {
     let (table, chosen) = (finder.table, finder.chosen(ColumnRole::Label));
     if !chosen.is_empty() {
         if !candidates.is_empty() {
-            layout.left_out = answer_columns(finder, &questions(finder, ids, candidates));
+            layout.left_out = answer_columns(finder, &questions(finder, candidates));
             layout.notes.extend(rest_of_family(finder, chosen, candidates));
         }
         return Ok(chosen.to_vec());
     }
-    let others = without_roles(finder, ids, 0..table.columns.len());
+    let others = without_roles(finder, 0..table.columns.len());
     if others.len() == 1 && candidates.len() == 1 && !finder.platform.has_inputs() {
         return Ok(candidates.to_vec());
     }
 
-    let mut questions = questions(finder, ids, candidates);
+    let mut questions = questions(finder, candidates);
     if !questions.iter().any(|question| question.profile.variation == Variation::ByAnswer) {
         // A label that was worked out afterwards may stand beside the platform's columns.
-        let mut named = without_roles(finder, ids, finder.named(ColumnRole::Label));
+        let mut named = without_roles(finder, finder.named(ColumnRole::Label));
         named.retain(|column| !candidates.contains(column));
-        questions.extend(self::questions(finder, ids, &named));
+        questions.extend(self::questions(finder, &named));
     }
     let taken = questions.swap_remove(pick(finder, &questions)?);
     // Workers' labels may be unanimous, but they are not different for every task.
     if finder.platform.has_inputs()
         && taken.profile.variation == Variation::ByTask
-        && taken.profile.values == finder.table.group_by(&ids.task).count.max(3)
+        && taken.profile.values == finder.table.group_by(&finder.ids.task).count.max(3)
     {
         let name = table.list(&taken.columns);
         return Err(format!(
@@ -97,7 +84,7 @@ pub(super) fn choose(
     }
     if matches!(taken.profile.variation, Variation::ByTask | Variation::Constant)
         && finder.platform.name.is_none()
-        && has_other_labels(finder, ids, &taken.columns)
+        && has_other_labels(finder, &taken.columns)
     {
         return Err(format!(
             "{} never varies within a task, so it may be an input or an aggregate; choose with \
@@ -130,11 +117,7 @@ fn pick(finder: &ColumnFinder, questions: &[FormQuestion]) -> Result<usize, Stri
         Variation::ByTask => !question.is_aside && has_only_answers,
         _ => false,
     };
-    let fullest = questions
-        .iter()
-        .filter(|question| is_likely(question))
-        .map(|question| question.profile.filled)
-        .max();
+    let fullest = those(&is_likely).into_iter().map(|at| questions[at].profile.filled).max();
     // A field that few filled in is a comment or a follow-up.
     let mut likely =
         those(&|question| is_likely(question) && Some(4 * question.profile.filled) >= fullest);
@@ -179,8 +162,8 @@ fn pick(finder: &ColumnFinder, questions: &[FormQuestion]) -> Result<usize, Stri
     ))
 }
 
-fn questions(finder: &ColumnFinder, ids: &IdLayout, columns: &[usize]) -> Vec<FormQuestion> {
-    let (table, profiler) = (finder.table, Profiler::new(finder.table, ids));
+fn questions(finder: &ColumnFinder, columns: &[usize]) -> Vec<FormQuestion> {
+    let (table, profiler) = (finder.table, Profiler::new(finder));
     let mut families: IndexMap<String, Vec<usize>> = IndexMap::new();
     for &column in columns {
         families.entry(family(table.name(column)).to_lowercase()).or_default().push(column);
@@ -248,11 +231,11 @@ fn rest_of_family(finder: &ColumnFinder, chosen: &[usize], others: &[usize]) -> 
 }
 
 /// Whether some other column than those `taken` varies like labels.
-fn has_other_labels(finder: &ColumnFinder, ids: &IdLayout, taken: &[usize]) -> bool {
-    let mut columns = without_roles(finder, ids, 0..finder.table.columns.len());
+fn has_other_labels(finder: &ColumnFinder, taken: &[usize]) -> bool {
+    let mut columns = without_roles(finder, 0..finder.table.columns.len());
     let is_index = |name: &str| name.is_empty() || has_word(name, INDEXES);
     columns.retain(|column| !taken.contains(column) && !is_index(finder.table.name(*column)));
-    questions(finder, ids, &columns).iter().any(|FormQuestion { profile, is_aside, .. }| {
+    questions(finder, &columns).iter().any(|FormQuestion { profile, is_aside, .. }| {
         profile.variation == Variation::ByAnswer && profile.values <= MANY_VALUES && !is_aside
     })
 }

@@ -8,7 +8,7 @@ use super::layout::ColumnLayout;
 use super::options::MatrixRows;
 
 /// How an audit understood its files. Each role lists its columns, over all the files.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Reading {
     /// The platform or the shape of the table, in words.

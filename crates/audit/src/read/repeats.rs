@@ -1,5 +1,7 @@
 //! Of a worker's answers to one task, the latest stands.
 
+use std::cmp::Ordering;
+
 use indexmap::IndexSet;
 
 use super::ids::IdIndex;
@@ -15,26 +17,27 @@ pub(super) struct AnswerLog {
     pub answers: Vec<Judgment>,
     /// The task of each.
     pub tasks: Vec<u32>,
-    /// When each was given. It is NaN if the time cannot be read, and falls behind if a table
-    /// has no times.
-    pub times: Vec<f64>,
+    /// The row of each, counted through all the files. Empty unless they may all have times.
+    pub rows: Vec<u32>,
 }
 
 /// Sorts the answers by task. Drops the earlier and the ignored ones, and then the tasks and
 /// workers that have none left. With no times, or equal ones, the later in the files stands.
-/// `gold` is by task. Fails with a task and a worker whose different answers cannot be put in order.
+/// `gold` is by task, and `time_of` takes a row.
+/// Fails with a task and a worker whose different answers cannot be put in order.
 pub(super) fn keep_latest(
     log: AnswerLog,
     [tasks, workers]: [&mut IdIndex; 2],
     gold: &mut Vec<Option<u16>>,
+    time_of: impl Fn(u32) -> Option<f64>,
 ) -> Result<Lists<Judgment>, [u32; 2]> {
     let has_ignored = log.answers.iter().any(|answer| answer.label == IGNORED);
     let orders = has_ignored.then(|| ids_not_ignored(&log));
-    let timed = log.tasks.iter().copied().zip(log.times.iter().copied());
-    let times =
-        if log.times.is_empty() { Lists::default() } else { Lists::new(tasks.len(), timed) };
+    let rows =
+        (!log.rows.is_empty()).then(|| Lists::in_place(tasks.len(), log.rows, log.tasks.clone()));
+    let time = |at: usize| time_of(rows.as_ref()?.items()[at]);
     let mut by_task = Lists::in_place(tasks.len(), log.answers, log.tasks);
-    by_task.retain(&standing(&by_task, times.items(), workers.len())?);
+    by_task.retain(&standing(&by_task, time, workers.len())?);
     let Some([mut task_order, mut worker_order]) = orders else { return Ok(by_task) };
 
     let mut has_answers = vec![false; workers.len()];
@@ -61,10 +64,10 @@ fn ids_not_ignored(log: &AnswerLog) -> [IndexSet<u32>; 2] {
     [tasks, workers]
 }
 
-/// For each answer, whether it stands. `times` is empty, or in the order of the answers.
+/// For each answer, whether it stands. `time` takes an answer's place.
 fn standing(
     by_task: &Lists<Judgment>,
-    times: &[f64],
+    time: impl Fn(usize) -> Option<f64>,
     workers: usize,
 ) -> Result<Vec<bool>, [u32; 2]> {
     let mut stands = Vec::from_iter(by_task.items().iter().map(|answer| answer.label != IGNORED));
@@ -72,21 +75,16 @@ fn standing(
     let mut latest: Vec<Option<(u32, usize)>> = vec![None; workers];
     for (at, (task, answer)) in by_task.numbered().enumerate() {
         let latest = &mut latest[answer.worker as usize];
-        let is_in_doubt = |earlier: usize| {
-            times.get(at).partial_cmp(&times.get(earlier)).is_none()
-                && by_task.items()[earlier].label != answer.label
+        let Some((_, earlier)) = latest.replace((task, at)).filter(|&(seen, _)| seen == task)
+        else {
+            continue;
         };
-        match *latest {
-            Some((seen, earlier)) if seen == task && is_in_doubt(earlier) => {
+        match time(at).partial_cmp(&time(earlier)) {
+            None if by_task.items()[earlier].label != answer.label => {
                 return Err([task, answer.worker]);
             }
-            Some((seen, earlier)) if seen == task && times.get(at) < times.get(earlier) => {
-                stands[at] = false
-            }
-            Some((seen, earlier)) if seen == task => {
-                (stands[earlier], *latest) = (false, Some((task, at)))
-            }
-            _ => *latest = Some((task, at)),
+            Some(Ordering::Less) => (stands[at], *latest) = (false, Some((task, earlier))),
+            _ => stands[earlier] = false,
         }
     }
     Ok(stands)

@@ -133,6 +133,15 @@ impl InputTable {
         Self { file: file.to_owned(), has_names: true, ..Self::default() }
     }
 
+    /// An empty table to unpack this one's cells into.
+    pub fn successor(&self) -> Self {
+        Self {
+            omissions: self.omissions.clone(),
+            notes: self.notes.clone(),
+            ..Self::new(&self.file)
+        }
+    }
+
     pub fn rows(&self) -> std::ops::Range<usize> {
         0..self.row_count
     }
@@ -213,6 +222,15 @@ impl InputTable {
         &self.columns[column].name
     }
 
+    pub fn cell(&self, column: usize, row: usize) -> &str {
+        self.columns[column].cell(row)
+    }
+
+    /// A column's different cells, less the empty one.
+    pub fn values(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.columns[column].filled_values().iter()
+    }
+
     pub fn names(&self) -> Vec<&str> {
         self.columns.iter().map(|column| column.name.as_str()).collect()
     }
@@ -260,6 +278,15 @@ impl InputTable {
             groups.count = numbers.len();
         }
         groups
+    }
+
+    /// Whether two rows that are alike in `ids` differ in `column`.
+    pub fn varies_within(&self, ids: &[usize], column: usize) -> bool {
+        self.group_by(&[ids, &[column]].concat()).count > self.group_by(ids).count
+    }
+
+    pub fn place_of(&self, row: usize) -> String {
+        self.place(Some(self.line(row)))
     }
 
     /// The file, and the place in it, for a message.

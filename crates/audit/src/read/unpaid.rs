@@ -2,7 +2,6 @@
 //! truth.
 
 use super::finder::ColumnFinder;
-use super::layout::{ColumnLayout, IdLayout};
 use super::names::key;
 use super::omissions::Omission;
 use super::platform::RowRule;
@@ -50,7 +49,7 @@ pub(super) const ANSWER_KEYS: &[&str] =
     &["gold", "gold standard", "ground truth", "truth", "answer key"];
 
 /// The rules for the columns that say whether a row was handed in and kept.
-pub(super) fn statuses(finder: &ColumnFinder, ids: &IdLayout) -> Vec<RowRule> {
+pub(super) fn statuses(finder: &ColumnFinder) -> Vec<RowRule> {
     let (table, platform) = (finder.table, finder.platform);
     let is_among = |words: &[&str], name: &str| words.iter().any(|word| key(word) == name);
     let rule = |column: usize| {
@@ -68,8 +67,8 @@ pub(super) fn statuses(finder: &ColumnFinder, ids: &IdLayout) -> Vec<RowRule> {
         cells().find(|cell| rule.names(cell))?;
         // A column that never varies within a task may have come with the tasks, unless its words
         // or the lack of a second row to a task say otherwise.
-        let tasks = table.group_by(&ids.task).count;
-        let varies = table.group_by(&[&ids.task[..], &[column]].concat()).count > tasks;
+        let (tasks, varies) =
+            (table.group_by(&finder.ids.task).count, table.varies_within(&finder.ids.task, column));
         let is_own = match subject {
             Some("") => {
                 tasks == table.rows().len() || cells().any(|cell| is_among(&OF_ANSWERS, &key(cell)))
@@ -85,17 +84,17 @@ pub(super) fn statuses(finder: &ColumnFinder, ids: &IdLayout) -> Vec<RowRule> {
 
 /// The rule for a column that marks an answer as its task's ground truth. Unlike a column of gold
 /// labels, it is true of only one answer to a task, beside others of which it is false.
-pub(super) fn ground_truth_flag(finder: &ColumnFinder, ids: &IdLayout) -> Option<RowRule> {
+pub(super) fn ground_truth_flag(finder: &ColumnFinder) -> Option<RowRule> {
     let table = finder.table;
     let rule = |column| RowRule { column, values: TRUE, omission: Omission::GroundTruth };
     let marks_one_answer = |&column: &usize| {
-        let tasks = table.group_by(&ids.task);
+        let tasks = table.group_by(&finder.ids.task);
         let mut marks = vec![0; tasks.count];
         for row in table.rows().filter(|&row| rule(column).applies(table, row)) {
             marks[tasks.of_row[row] as usize] += 1;
         }
         let is_denied = |row: usize| {
-            let cell = table.columns[column].cell(row);
+            let cell = table.cell(column, row);
             marks[tasks.of_row[row] as usize] == 1 && !cell.is_empty() && !rule(column).names(cell)
         };
         marks.iter().all(|&marks| marks <= 1) && table.rows().any(is_denied)
@@ -107,12 +106,7 @@ pub(super) fn ground_truth_flag(finder: &ColumnFinder, ids: &IdLayout) -> Option
     finder.platform.ground_truth.or(flag).map(rule)
 }
 
-/// The rule for a worker who is the answer key.
-pub(super) fn answer_key(layout: &ColumnLayout) -> Option<RowRule> {
-    RowRule::on(layout.ids.worker, ANSWER_KEYS, Omission::GroundTruth)
-}
-
 fn is_boolean(table: &InputTable, column: usize) -> bool {
     let is_listed = |cell: &str| TRUE.iter().chain(FALSE).any(|of| cell.eq_ignore_ascii_case(of));
-    table.columns[column].values().skip(1).all(is_listed)
+    table.values(column).all(is_listed)
 }

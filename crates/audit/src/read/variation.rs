@@ -2,8 +2,8 @@
 
 use indexmap::IndexSet;
 
+use super::finder::ColumnFinder;
 use super::labels::{canonical, is_missing, number};
-use super::layout::IdLayout;
 use super::table::{InputTable, RowGroups};
 
 /// With more different values than this, a column must show that workers agree on them.
@@ -76,7 +76,7 @@ pub(super) struct Profiler<'a> {
 }
 
 impl<'a> Profiler<'a> {
-    pub fn new(table: &'a InputTable, ids: &IdLayout) -> Self {
+    pub fn new(ColumnFinder { table, ids, .. }: &ColumnFinder<'a>) -> Self {
         let workers = ids.worker.map(|worker| table.group_by(&[worker]));
         Self { table, tasks: table.group_by(&ids.task), workers }
     }

@@ -11,18 +11,16 @@ const OWN_COLUMNS: [&str; 3] = ["id", "user_id", "response_status"];
 
 pub(super) fn recognise(records: &mut InputTable) -> Result<Option<PlatformColumns>, String> {
     let holds_users = |&column: &usize| {
-        let mut cells = records.columns[column].values();
-        cells.any(|cell| cell.starts_with('{') && cell.contains("\"user_id\""))
+        records.values(column).any(|cell| cell.starts_with('{') && cell.contains("\"user_id\""))
     };
     let (Some(id), Some(responses)) =
         (records.find("id"), records.find("responses").filter(holds_users))
     else {
         return Ok(None);
     };
-    let mut table = InputTable::new(&records.file);
-    (table.omissions, table.notes) = (records.omissions.clone(), records.notes.clone());
+    let mut table = records.successor();
     for record in records.rows() {
-        let questions = nested(records.columns[responses].cell(record)).unwrap_or_default();
+        let questions = nested(records.cell(responses, record)).unwrap_or_default();
         let mut by_user: IndexMap<[String; 2], Vec<_>> = IndexMap::new();
         for (question, responses) in questions.as_object().into_iter().flatten() {
             for response in responses.as_array().into_iter().flatten() {
@@ -35,7 +33,7 @@ pub(super) fn recognise(records: &mut InputTable) -> Result<Option<PlatformColum
             .add(Omission::Skipped("task", "with no response"), by_user.is_empty().into());
         for ([user, status], answers) in &by_user {
             let row = table.add_row(records.line(record))?;
-            let own = OWN_COLUMNS.into_iter().zip([records.columns[id].cell(record), user, status]);
+            let own = OWN_COLUMNS.into_iter().zip([records.cell(id, record), user, status]);
             let answers = answers.iter().map(|(question, value)| (question.as_str(), &**value));
             for (name, cell) in own.chain(answers) {
                 table.set_named(row, name, cell)?;

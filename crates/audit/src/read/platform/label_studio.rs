@@ -29,9 +29,7 @@ const CONTROLS: [&str; 6] = ["choices", "rating", "number", "taxonomy", "selecte
 
 pub(super) fn recognise(table: &mut InputTable) -> Result<Option<PlatformColumns>, String> {
     let holds_results = |&column: &usize| {
-        table.columns[column]
-            .values()
-            .any(|cell| cell.starts_with('[') && cell.contains("\"result\""))
+        table.values(column).any(|cell| cell.starts_with('[') && cell.contains("\"result\""))
     };
     if let Some(annotations) =
         find_all(table, &["annotations", "completions"]).into_iter().find(holds_results)
@@ -41,24 +39,21 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<PlatformColumns
     if ["annotation_id", "annotator", "id"].iter().any(|name| table.find(name).is_none()) {
         return Ok(None);
     }
-    let (task, mut answers) = (
-        find_all(table, &["id"]),
-        table.columns_where(|name| !OWN_COLUMNS.contains(&key(name).as_str())),
-    );
+    let task = find_all(table, &["id"]);
+    let mut answers = table.columns_where(|name| !OWN_COLUMNS.contains(&key(name).as_str()));
     // The platform's `agreement` is one number for each task, but a control may have that name too.
     let is_platforms = |column: usize| {
         key(table.name(column)) == "agreement"
-            && table.columns[column].values().skip(1).all(|cell| number(cell).is_some())
-            && table.group_by(&[task[0], column]).count == table.group_by(&task).count
+            && table.values(column).all(|cell| number(cell).is_some())
+            && !table.varies_within(&task, column)
     };
     // Gold labels that came in with the tasks may be called `ground_truth`, but some are true.
-    let is_unset = |&column: &usize| {
-        table.columns[column].values().skip(1).all(|cell| cell.eq_ignore_ascii_case("false"))
-    };
+    let is_unset =
+        |&column: &usize| table.values(column).all(|cell| cell.eq_ignore_ascii_case("false"));
     let ground_truth = table.find(GROUND_TRUTH).or(table.find("ground_truth").filter(is_unset));
     answers.retain(|&column| !is_platforms(column));
     for &column in &answers {
-        if table.columns[column].values().any(|cell| cell.starts_with(['[', '{'])) {
+        if table.values(column).any(|cell| cell.starts_with(['[', '{'])) {
             table.columns[column]
                 .rewrite(|cell| nested(cell).map_or_else(|| cell.into(), |value| choice(&value)));
         }
@@ -90,11 +85,10 @@ fn choice(value: &Value) -> String {
 
 /// A table with a row for each annotation.
 fn flatten(tasks: &InputTable, annotations: usize) -> Result<InputTable, String> {
-    let mut table = InputTable::new(&tasks.file);
-    (table.omissions, table.notes) = (tasks.omissions.clone(), tasks.notes.clone());
+    let mut table = tasks.successor();
     let (id, data) = (tasks.find("id"), tasks.find("data"));
     for task in tasks.rows() {
-        let cell = |column: Option<usize>| column.map_or("", |at| tasks.columns[at].cell(task));
+        let cell = |column: Option<usize>| column.map_or("", |at| tasks.cell(at, task));
         let Some(Value::Array(annotations)) =
             nested(cell(Some(annotations))).filter(|list| list.get(0).is_some())
         else {

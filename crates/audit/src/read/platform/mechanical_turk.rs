@@ -58,7 +58,7 @@ fn unpack_form(table: &mut InputTable, form: usize) -> Result<Vec<usize>, String
     }
     let (mut columns, mut broken) = (IndexSet::new(), None);
     for row in table.rows() {
-        let (cell, mut cells) = (table.columns[form].cell(row), Vec::new());
+        let (cell, mut cells) = (table.cell(form, row), Vec::new());
         match nested(cell) {
             Some(Value::Array(forms)) => {
                 forms.iter().for_each(|form| flatten("Answer".into(), form, &mut cells))
@@ -81,7 +81,7 @@ fn unpack_form(table: &mut InputTable, form: usize) -> Result<Vec<usize>, String
 }
 
 fn is_pressed(table: &InputTable, button: usize, row: usize) -> bool {
-    table.columns[button].cell(row).eq_ignore_ascii_case("true")
+    table.cell(button, row).eq_ignore_ascii_case("true")
 }
 
 /// A question's name, and the column and the label of each of its buttons.
@@ -98,25 +98,22 @@ const BUTTON_NAMES: [(FieldSplit, f64); 5] = [
     (|field| field.rsplit_once('.'), 0.0),
     // In a `crowd-radio-group` each may have its own name: `q1_yes.on`, `choice2.on` or `yes.on`.
     (|field| own_name(field).rsplit_once(['_', '-']), MOSTLY_ANSWERED),
-    (
-        |field| {
-            Some(
-                own_name(field)
-                    .split_at(own_name(field).trim_end_matches(|c: char| c.is_ascii_digit()).len()),
-            )
-        },
-        MOSTLY_ANSWERED,
-    ),
+    (|field| Some(split_number(own_name(field))), MOSTLY_ANSWERED),
     // Or its own name and a value: `size1.low`, `size2.high`.
     (
         |field| {
             let (name, value) = field.split_once('.').filter(|_| own_name(field) == field)?;
             let stem = name.rsplit_once(['_', '-']).map_or(name, |(stem, _)| stem);
-            Some((stem.trim_end_matches(|c: char| c.is_ascii_digit()), value))
+            Some((split_number(stem).0, value))
         },
         MOSTLY_ANSWERED,
     ),
 ];
+
+/// `choice` and `2` from `choice2`.
+fn split_number(name: &str) -> (&str, &str) {
+    name.split_at(name.trim_end_matches(|c: char| c.is_ascii_digit()).len())
+}
 
 /// A field without a value that adds nothing, as in `yes.on` and `yes.yes`.
 fn own_name(field: &str) -> &str {

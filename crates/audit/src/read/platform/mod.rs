@@ -91,7 +91,7 @@ impl RowRule {
     }
 
     pub fn applies(&self, table: &InputTable, row: usize) -> bool {
-        self.names(table.columns[self.column].cell(row))
+        self.names(table.cell(self.column, row))
     }
 
     /// Whether a cell is one of the values, in any case and with `_` or `-` for a space.

@@ -37,14 +37,10 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<PlatformColumns
         // In these interfaces the button only submits spans or text.
         let submits =
             |view: &str| view.ends_with("_manual") || ["text_input", "relations"].contains(&view);
-        let is_label =
-            table.find("_view_id").is_none_or(|views| !table.columns[views].values().any(submits));
-        let rule = skipping(&["ignore"], "whose `answer` is ignore");
-        (
-            task.map_or(input_and_label, |task| vec![task]),
-            Vec::from_iter(is_label.then_some(button)),
-            vec![rule],
-        )
+        let is_label = table.find("_view_id").is_none_or(|views| !table.values(views).any(submits));
+        let rules = vec![skipping(&["ignore"], "whose `answer` is ignore")];
+        let task = task.map_or(input_and_label, |task| vec![task]);
+        (task, Vec::from_iter(is_label.then_some(button)), rules)
     };
     Ok(Some(PlatformColumns {
         name: Some(NAME),
@@ -61,12 +57,11 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<PlatformColumns
 
 /// Rewrites each list of choices as one label.
 fn read_choices(table: &mut InputTable, choice: usize) {
-    let lists = table.columns[choice].values().filter_map(nested);
-    let has_several = lists.into_iter().any(|list| list.get(1).is_some());
+    let has_several = table.values(choice).filter_map(nested).any(|list| list.get(1).is_some());
     let is_multiple =
         |config: &str| nested(config).is_some_and(|of| of["choice_style"] == "multiple");
-    let takes_several = has_several
-        || table.find("config").is_some_and(|at| table.columns[at].values().any(is_multiple));
+    let takes_several =
+        has_several || table.find("config").is_some_and(|at| table.values(at).any(is_multiple));
     table.columns[choice].rewrite(|cell| match nested(cell).map(|list| as_cell(&list)) {
         Some(label) if label.is_empty() && takes_several => NONE_APPLY.into(),
         label => label.unwrap_or_else(|| cell.into()),
@@ -84,8 +79,7 @@ fn shown_spans(table: &mut InputTable, task: usize) -> Option<usize> {
         }
         _ => cell.into(),
     });
-    let is_shown = table.group_by(&[task, spans]).count == table.group_by(&[task]).count;
-    (is_shown && !table.columns[spans].is_empty()).then_some(spans)
+    (!table.varies_within(&[task], spans) && !table.columns[spans].is_empty()).then_some(spans)
 }
 
 /// Prodigy calls an annotator `DATASET-NAME`. This drops the data sets' names where two of them
@@ -121,7 +115,7 @@ fn namesakes(tables: &[(&mut InputTable, &[usize], usize)]) -> Vec<[String; 2]> 
     let mut by_name: BTreeMap<&str, BTreeMap<&str, Tasks>> = BTreeMap::new();
     for (file, (table, task, worker)) in tables.iter().enumerate() {
         for (row, task) in table.group_by(task).of_row.into_iter().enumerate() {
-            let id = table.columns[*worker].cell(row);
+            let id = table.cell(*worker, row);
             let name = id.rsplit('-').next().unwrap_or(id);
             by_name.entry(name).or_default().entry(id).or_default().insert((file, task));
         }

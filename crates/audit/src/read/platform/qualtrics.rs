@@ -43,14 +43,13 @@ const NO_RESPONSE: [&str; 14] = [
 
 pub(super) fn recognise(table: &mut InputTable) -> Result<Option<PlatformColumns>, String> {
     let import = |row: usize, column: usize| {
-        let cell = nested(&table.columns[column].cell(row).to_lowercase());
+        let cell = nested(&table.cell(column, row).to_lowercase());
         cell.filter(|cell| cell.get("importid").is_some())
     };
     let ids = table.rows().take(2).find(|&row| import(row, 0).is_some());
     let response = table.find("ResponseId");
     // The wording of its own columns is their names again. Any one of them may have been deleted.
-    let repeats_name =
-        |column: usize| key(table.columns[column].cell(0)) == key(table.name(column));
+    let repeats_name = |column: usize| key(table.cell(column, 0)) == key(table.name(column));
     let is_worded =
         ids == Some(1) || response.into_iter().chain(table.find("StartDate")).any(repeats_name);
     if ids.is_none() && !is_worded || table.rows().is_empty() {
@@ -59,7 +58,7 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<PlatformColumns
 
     let columns = 0..table.columns.len();
     let imports = Vec::from_iter(columns.clone().map(|column| import(ids?, column)));
-    let wording = |column: usize| if is_worded { table.columns[column].cell(0) } else { "" };
+    let wording = |column: usize| if is_worded { table.cell(column, 0) } else { "" };
     let (mut answers, mut set_aside, mut wordings) = (Vec::new(), Vec::new(), BTreeMap::new());
     for (column, import) in columns.zip(&imports) {
         let id = import.as_ref().map_or(table.name(column).into(), |of| as_cell(&of["importid"]));
@@ -141,7 +140,7 @@ fn split_questions(answers: &[usize], imports: &[Option<Value>]) -> Vec<Boxes> {
 /// One column of the ticked boxes, as an export that is not split has it.
 fn join_boxes(table: &InputTable, boxes: &Boxes) -> InputColumn {
     let answer = |row: usize| {
-        let cells = boxes.iter().map(|(column, number)| (table.columns[*column].cell(row), number));
+        let cells = boxes.iter().map(|(column, number)| (table.cell(*column, row), number));
         let ticked = cells.clone().filter(|(cell, _)| *cell != "0" && !is_missing(cell));
         // By number, a ticked box is 1. By text, it has its own label.
         let labels = ticked.map(|(cell, number)| if cell == "1" { number.as_str() } else { cell });
