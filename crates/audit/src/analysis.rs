@@ -122,7 +122,6 @@ impl Analysis {
             rule: rule.name().into(),
             mean_score: payroll.all.mean(),
             dawid_skene_accuracy: truths.right_answers.iter().sum::<f64>() / answers.len() as f64,
-            dawid_skene_prior: truths.priors[labels - 1],
             gold_accuracy: gold.map(|(accuracy, _)| accuracy),
             corrected_accuracy: gold::corrected_accuracy(&answers, &truths),
             gold: gold.map(|(_, check)| check),
@@ -207,11 +206,11 @@ fn audit_workers(
     let (labels, counts) = (answers.label_count(), CountsByWorker::new(answers, answers.all()));
     // The answers with a gold label, and those that match it.
     let mut on_gold = vec![[0u64; 2]; answers.worker_ids.len()];
-    for (task, answer) in answers.with_tasks() {
-        let (gold, [checked, right]) =
-            (answers.gold[task as usize], &mut on_gold[answer.worker as usize]);
-        *checked += u64::from(gold.is_some());
-        *right += u64::from(gold == Some(answer.label));
+    for (task, gold) in answers.gold_tasks() {
+        for answer in task {
+            let [checked, right] = &mut on_gold[answer.worker as usize];
+            (*checked, *right) = (*checked + 1, *right + u64::from(answer.label == gold));
+        }
     }
     let is_listed =
         |label: &usize| labels <= MAX_LABELS_SHARED_OUT && !answers.label_names[*label].is_empty();

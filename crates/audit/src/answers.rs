@@ -184,6 +184,11 @@ impl Answers {
         self.tasks().filter(|task| task.len() > 1)
     }
 
+    /// The tasks that have a gold label, each with it.
+    pub(super) fn gold_tasks(&self) -> impl Iterator<Item = (&[Judgment], u16)> {
+        self.tasks().zip(&self.gold).filter_map(|(task, gold)| Some((task, (*gold)?)))
+    }
+
     /// The median number of answers of the shared tasks.
     pub(super) fn usual_answers(&self) -> usize {
         let mut sizes = Vec::from_iter(self.shared_tasks().map(<[_]>::len));

@@ -46,9 +46,6 @@ pub struct AuditSummary {
     pub mean_score: Option<f64>,
     /// Dawid-Skene's estimate of the share of answers that are right.
     pub dawid_skene_accuracy: f64,
-    /// Dawid-Skene's estimate of the share of tasks that are yes, or that have the last of the
-    /// classes.
-    pub dawid_skene_prior: f64,
     /// The share of answers that are right, on the tasks with a gold label.
     pub gold_accuracy: Option<f64>,
     /// The share of all answers that are right: Dawid-Skene's estimate, corrected by the gold

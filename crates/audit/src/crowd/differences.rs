@@ -5,7 +5,7 @@
 
 use std::iter::zip;
 
-use super::{FittedCrowd, Matrix, mixture, normalise};
+use super::{FittedCrowd, Matrix, mixture, normalise, through};
 
 /// The multiplications that all steps may take together, within the least and the most steps.
 const MAX_WORK: usize = 50_000_000;
@@ -51,7 +51,7 @@ impl FittedCrowd {
 fn approach(confusion: &mut Matrix, measured: &Matrix, looks: &Matrix) {
     let ratios = Matrix::from_iter(zip(looks, measured).map(|(looks, measured)| {
         let prior: f64 = looks.iter().sum();
-        let fitted = mixture(zip(looks.iter().copied(), confusion.iter().map(Vec::as_slice)));
+        let fitted = through(looks, confusion);
         zip(measured, fitted).map(|(measured, fitted)| prior * measured / fitted).collect()
     }));
     for (look, row) in confusion.iter_mut().enumerate() {

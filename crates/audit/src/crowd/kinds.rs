@@ -47,11 +47,8 @@ impl FittedCrowd {
     pub fn fit(answers: &Answers, consensus: &Consensus, efforts: &[f64]) -> Self {
         let labels = answers.label_count();
         let effort = |answer: &Judgment| efforts.get(answer.level?.get()).copied();
-        let (known, sum) = answers
-            .all()
-            .iter()
-            .filter_map(effort)
-            .fold((0.0, 0.0), |(n, sum), e| (n + 1.0, sum + e));
+        let known = answers.all().iter().filter_map(effort);
+        let (sum, known) = (known.clone().sum::<f64>(), known.count() as f64);
         let mean_effort = if known > 0.0 { sum / known } else { 1.0 };
         let effort = |answer: &Judgment| effort(answer).unwrap_or(mean_effort);
         let (tallies, is_even) = (tallies(answers, consensus, effort), !efforts.is_empty());

@@ -85,10 +85,7 @@ impl FittedCrowd {
 
     /// By type, the distribution of the label that a worker with this confusion gives.
     fn reports_through(&self, confusion: &Matrix) -> Matrix {
-        let reports = |of: &FittedType| {
-            mixture(of.looks.iter().copied().zip(confusion.iter().map(Vec::as_slice)))
-        };
-        self.types.iter().map(reports).collect()
+        self.types.iter().map(|of| through(&of.looks, confusion)).collect()
     }
 
     /// By type, the distribution of one answer of the audited crowd.
@@ -108,6 +105,11 @@ pub(super) fn mixture<'a>(rows: impl Iterator<Item = (f64, &'a [f64])>) -> Vec<f
         sum.iter_mut().zip(row).for_each(|(sum, value)| *sum += weight * value);
     }
     sum
+}
+
+/// The weighted sum of a matrix's rows.
+pub(super) fn through(weights: &[f64], rows: &Matrix) -> Vec<f64> {
+    mixture(weights.iter().copied().zip(rows.iter().map(Vec::as_slice)))
 }
 
 /// Scales counts to shares.

@@ -8,7 +8,7 @@
 use libm::{lgamma, log};
 
 use crate::answers::{Answers, CountsByWorker, WorkerCounts, votes};
-use crate::crowd::{Consensus, Matrix, mixture, normalise, normalise_logs};
+use crate::crowd::{Consensus, Matrix, normalise, normalise_logs, through};
 
 /// The best honest worker makes this share of the crowd's errors.
 const FEWEST_ERRORS: f64 = 0.2;
@@ -26,7 +26,7 @@ const LEANING_BATCH: f64 = 2.5;
 const LEAST_LEANING: f64 = 1.0 / 3.0;
 
 /// The log-likelihoods of one worker's answers.
-#[derive(Clone)]
+#[derive(Default)]
 struct Explanations {
     favourite: usize,
     by_honest_workers: [f64; HONEST_WORKERS],
@@ -46,17 +46,11 @@ pub(super) fn evidence(
 ) -> Vec<(usize, f64)> {
     let (labels, usual) = (answers.label_count(), usual_confusion(consensus, counts, suspects));
     let priors = consensus.priors();
-    let shares = mixture(priors.iter().copied().zip(usual.iter().map(Vec::as_slice)));
+    let shares = through(priors, &usual);
     let start = |(&is_suspect, worker): (&bool, u32)| {
         let own = counts.get(worker).by_label;
         let favourite = (0..labels).max_by_key(|&label| own[label]).filter(|_| is_suspect)?;
-        let by_honest_workers = [0.0; HONEST_WORKERS];
-        Some(Box::new(Explanations {
-            favourite,
-            by_honest_workers,
-            by_uniform_batch: 0.0,
-            peers_favouring: 0.0,
-        }))
+        Some(Box::new(Explanations { favourite, ..Explanations::default() }))
     };
     let mut explanations = Vec::from_iter(suspects.iter().zip(0..).map(start));
 

@@ -1,29 +1,11 @@
 //! Amounts of money, whichever mark they have for decimals and for thousands.
 
+use market::delimited::readings;
 use market::text::shorten;
 
 use super::labels::is_missing;
 
 const MAX_BONUS: f64 = 1e6;
-
-/// What a cell is worth with a decimal point, and with a decimal comma.
-pub(super) fn readings(cell: &str) -> [Option<f64>; 2] {
-    let bare = cell.trim_matches(|c: char| c.is_whitespace() || "$€£¥₹₽".contains(c));
-    [('.', ','), (',', '.')].map(|(decimal, thousands)| {
-        let (whole, fraction) = bare.split_once(decimal).unwrap_or((bare, "0"));
-        let groups: Vec<&str> =
-            whole.split([thousands, ' ', '\u{a0}', '\u{202f}', '\'', '’']).collect();
-        if let [first, rest @ ..] = &groups[..]
-            && !rest.is_empty()
-        {
-            let is_grouped = (1..=3).contains(&first.len())
-                && !first.starts_with('0')
-                && rest.iter().all(|group| group.len() == 3);
-            return format!("{}.{fraction}", groups.concat()).parse().ok().filter(|_| is_grouped);
-        }
-        bare.replacen(decimal, ".", 1).parse().ok()
-    })
-}
 
 /// The amount in each of a column's different cells, unless it is missing. A cell such as `1,000` is
 /// read as the others suggest, with a note. Where semicolons separate the cells, only a cell with

@@ -36,15 +36,13 @@ pub(super) struct CellReader<'a> {
     row_prefix: String,
     /// Whether a label may run over several lines, with a ticked box on each.
     lists_by_line: bool,
-    /// The first row with a label that does so otherwise.
-    pub broken_label: Option<usize>,
     id: String,
 }
 
 impl<'a> CellReader<'a> {
     pub fn new(table: &'a InputTable, row_prefix: String, lists_by_line: bool) -> Self {
         let (ids, labels, id) = (CellCache::new(table), CellCache::new(table), String::new());
-        Self { table, ids, labels, row_prefix, lists_by_line, broken_label: None, id }
+        Self { table, ids, labels, row_prefix, lists_by_line, id }
     }
 
     /// The number of an id that is not blank.
@@ -78,7 +76,8 @@ impl<'a> CellReader<'a> {
         let cell = self.table.cell(column, row);
         check_length(cell)?;
         if !self.lists_by_line && cell.contains('\n') && label_sets::listed(cell).is_none() {
-            self.broken_label.get_or_insert(row);
+            let cure = "name another column with --label-column, or put each label on one line";
+            return Err(format!("a label runs over several lines, like free text; {cure}"));
         }
         Ok(*cached.insert(index.identify(cell)?))
     }

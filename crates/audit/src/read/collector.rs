@@ -40,8 +40,6 @@ pub(super) struct Collector {
     /// The task's id and the label of each answer that is ground truth, until the tasks are known.
     ground_truths: Vec<(String, u16)>,
     bonuses: BonusLevels,
-    /// The place of the first label that runs over several lines.
-    pub broken_label: Option<String>,
     /// The words that were taken for a missing label, and how often.
     missing_words: IndexMap<String, u64>,
     /// Whether a table without ids needs its file's name to tell its rows from another's.
@@ -63,9 +61,8 @@ impl Collector {
         let cells: usize = columns.map(|column| column.filled().count()).sum();
         let answers = || format!("{} answers", grouped(cells as u64));
         if cells > MAX_ANSWERS {
-            let limit = grouped(MAX_ANSWERS as u64);
             return Err(format!(
-                "{} are over the limit of {limit}; audit them in parts",
+                "{} are over the limit of a billion; audit them in parts",
                 answers()
             ));
         }
@@ -110,8 +107,6 @@ impl Collector {
         if layout.bonus.is_none() {
             self.bonuses.add_gap(table, None, 0);
         }
-        let broken_label = cells.broken_label.map(|row| table.place_of(row));
-        self.broken_label = self.broken_label.take().or(broken_label);
         self.omissions.merge(&table.omissions);
         self.notes.extend(table.notes.iter().chain(&layout.notes).cloned());
         Ok(())

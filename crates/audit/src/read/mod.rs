@@ -105,17 +105,9 @@ pub(super) fn read(audit: &Audit) -> Result<ReadAnswers, String> {
         Some(source) => format!("{}: {cause}", source.name()),
         None => with_columns(cause),
     })?;
-    let broken_label = collector.broken_label.take();
     let pays_by_column = audit.pay.bonus.is_none() && audit.pay.budget.is_none();
     let (answers, warnings) = collector.finish(pays_by_column).map_err(with_columns)?;
     checks::answers(&answers, finder, layout).map_err(with_columns)?;
-    if let Some(place) = broken_label {
-        let cause = format!(
-            "{place}: a label runs over several lines, like free text; name another column with \
-             --label-column, or close the quotation mark that opens there"
-        );
-        return Err(view::with_columns(cause, finder.table, finder.platform));
-    }
     let read_model = |source| gold::read_model_labels(source, options, &answers);
     let model_labels = audit.model_labels.as_ref().map(read_model).transpose()?;
     let is_toloka = audit.pay.platform == Some(crate::Platform::Toloka);

@@ -24,26 +24,27 @@ pub(super) enum Omission {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Omissions(BTreeMap<Omission, u64>);
+pub(super) struct Omissions(BTreeMap<Omission, usize>);
 
 impl Omissions {
     pub fn add(&mut self, omission: Omission, count: usize) {
         if count > 0 {
-            *self.0.entry(omission).or_default() += count as u64;
+            *self.0.entry(omission).or_default() += count;
         }
     }
 
     pub fn merge(&mut self, other: &Self) {
-        other.0.iter().for_each(|(&omission, &count)| self.add(omission, count as usize));
+        other.0.iter().for_each(|(&omission, &count)| self.add(omission, count));
     }
 
     pub fn count(&self, omission: Omission) -> usize {
-        self.0.get(&omission).map_or(0, |&count| count as usize)
+        self.0.get(&omission).copied().unwrap_or(0)
     }
 
     /// A sentence for each kind, which `detail` may lengthen.
     pub fn warnings(&self, detail: impl Fn(Omission) -> String) -> Vec<String> {
-        let warning = |(&omission, &count): (&Omission, &u64)| {
+        let warning = |(&omission, &count): (&Omission, &usize)| {
+            let count = count as u64;
             let (noun, why) = match omission {
                 Omission::Title => ("row", "above the header"),
                 Omission::EmptyRow => ("empty row", "with no cell filled"),

@@ -1,8 +1,8 @@
 //! When each row's answers were given, to tell which of a repeated answer is the later.
 
+use market::delimited;
 use parse_datetime::parse_datetime_at_date;
 
-use super::amounts;
 use super::finder::ColumnFinder;
 use super::layout::ColumnLayout;
 
@@ -52,7 +52,7 @@ fn readings(cell: &str) -> [Option<f64>; 2] {
     match parts.collect::<Option<Vec<u16>>>().as_deref() {
         Some(&[year @ 1000..=9999, month, day]) => [on(year, month, day); 2],
         Some(&[one, other, year]) => [on(year, one, other), on(year, other, one)],
-        _ => match amounts::readings(cell) {
+        _ => match delimited::readings(cell) {
             [None, None] => [seconds(cell); 2],
             numbers => numbers.map(|number| number.filter(|of| of.is_finite())),
         },

@@ -24,18 +24,8 @@ struct PeerClass {
 pub(super) struct PeerClasses {
     classes: Vec<PeerClass>,
     votes_by_task: Lists<ClassVote>,
-}
-
-/// One worker's overlap with each class. It is kept between workers only to save allocating it.
-pub(super) struct ClassOverlaps {
-    by_class: Vec<Overlap>,
-    met: Vec<u32>,
-}
-
-impl ClassOverlaps {
-    pub fn new(of: &PeerClasses) -> Self {
-        Self { by_class: vec![Overlap::default(); of.classes.len()], met: Vec::new() }
-    }
+    /// One worker's overlap with each class. It is kept between workers only to save allocating it.
+    overlaps: Vec<Overlap>,
 }
 
 impl PeerClasses {
@@ -78,22 +68,19 @@ impl PeerClasses {
                 votes.push((number, ClassVote { class, members, label }));
             }
         }
-        Self { classes, votes_by_task: Lists::new(answers.task_ids.len(), votes.iter().copied()) }
+        let votes_by_task = Lists::new(answers.task_ids.len(), votes.iter().copied());
+        Self { overlaps: vec![Overlap::default(); classes.len()], classes, votes_by_task }
     }
 
     /// A worker's scores on its crowded tasks, as if it met its peers nowhere else.
-    pub fn score(
-        &self,
-        counts: WorkerCounts,
-        on_crowded: &[OwnAnswer],
-        ClassOverlaps { by_class, met }: &mut ClassOverlaps,
-    ) -> Vec<PeerScores> {
+    pub fn score(&mut self, counts: WorkerCounts, on_crowded: &[OwnAnswer]) -> Vec<PeerScores> {
+        let (Self { classes, votes_by_task, overlaps }, mut met) = (self, Vec::new());
         let mut with_itself = Overlap::between(counts, counts.by_label);
         for own in on_crowded {
             with_itself.add(true, 1.0);
-            for vote in self.votes_by_task.get(own.task) {
+            for vote in votes_by_task.get(own.task) {
                 let (class, overlap) =
-                    (&self.classes[vote.class as usize], &mut by_class[vote.class as usize]);
+                    (&classes[vote.class as usize], &mut overlaps[vote.class as usize]);
                 if overlap.tasks == 0.0 {
                     met.push(vote.class);
                     *overlap = Overlap::between(counts, &class.by_label);
@@ -103,9 +90,9 @@ impl PeerClasses {
         }
         let against_peers = |own: &OwnAnswer| {
             let mut scores = PeerScores::default();
-            for vote in self.votes_by_task.get(own.task) {
+            for vote in votes_by_task.get(own.task) {
                 let (class, overlap) =
-                    (&self.classes[vote.class as usize], by_class[vote.class as usize]);
+                    (&classes[vote.class as usize], overlaps[vote.class as usize]);
                 let with_others_label = class.by_label[usize::from(own.label)];
                 let peer = Side { answers: class.answers, with_others_label };
                 let score =
@@ -117,7 +104,7 @@ impl PeerClasses {
             scores
         };
         let scores = on_crowded.iter().map(against_peers).collect();
-        met.drain(..).for_each(|class| by_class[class as usize] = Overlap::default());
+        met.into_iter().for_each(|class| overlaps[class as usize] = Overlap::default());
         scores
     }
 }

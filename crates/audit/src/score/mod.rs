@@ -8,7 +8,7 @@
 
 mod classes;
 
-use classes::{ClassOverlaps, PeerClasses};
+use classes::PeerClasses;
 
 use super::answers::{Answers, CountsByWorker, Lists, OwnAnswer, WorkerCounts};
 
@@ -101,8 +101,7 @@ pub(super) fn each_answer(
 ) {
     let is_crowded = |own: &OwnAnswer| answers.of_task(own.task).len() > crowded;
     let counts = CountsByWorker::new(answers, answers.all());
-    let classes = PeerClasses::new(answers, by_worker, &counts, crowded);
-    let mut class_overlaps = ClassOverlaps::new(&classes);
+    let mut classes = PeerClasses::new(answers, by_worker, &counts, crowded);
     let (mut overlaps, mut met) = (vec![Overlap::default(); answers.worker_ids.len()], Vec::new());
     for (own_answers, worker) in by_worker.iter().zip(0..) {
         let own_counts = counts.get(worker);
@@ -127,7 +126,7 @@ pub(super) fn each_answer(
             }
         }
 
-        let mut scores = classes.score(own_counts, &on_crowded, &mut class_overlaps);
+        let mut scores = classes.score(own_counts, &on_crowded);
         for &peer in met.iter().filter(|_| !on_crowded.is_empty()) {
             let (shared, overlap) =
                 (shared(&on_crowded, by_worker.get(peer)), &mut overlaps[peer as usize]);

@@ -186,8 +186,7 @@ impl<'a> SimulatedVote<'a> {
     fn by_label(&self, answers: &Answers, voters: usize) -> Vec<LabelQuality> {
         // By label: the gold tasks that are so, that are voted so, and both.
         let mut real = vec![[0.0; 3]; answers.label_count()];
-        for (task, gold) in answers.tasks().zip(&answers.gold) {
-            let Some(gold) = *gold else { continue };
+        for (task, gold) in answers.gold_tasks() {
             let leaders = leaders(task);
             real[usize::from(gold)][0] += 1.0;
             for &leader in &leaders {

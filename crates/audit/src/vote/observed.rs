@@ -8,8 +8,7 @@ use crate::answers::{Answers, votes};
 pub(super) fn accuracies(answers: &Answers, most: usize) -> Vec<f64> {
     // The number of tasks with so many votes for the truth, and so many for each rival.
     let mut tallies: BTreeMap<(usize, Vec<usize>), f64> = BTreeMap::new();
-    for (task, gold) in answers.tasks().zip(&answers.gold) {
-        let Some(gold) = *gold else { continue };
+    for (task, gold) in answers.gold_tasks() {
         let rivals = votes(task).into_iter().filter(|vote| vote.0 != gold).map(|vote| vote.1);
         let mut rivals = Vec::from_iter(rivals);
         rivals.sort_unstable();

@@ -1,10 +1,11 @@
 //! What a file's first rows are like, which tells a stray quotation mark from a real one.
 
 use std::collections::HashSet;
-use std::io::{Cursor, SeekFrom};
+use std::io::{self, Cursor, SeekFrom};
 
 use csv::{Position, ReaderBuilder, StringRecord};
 use csv_nose::{SampleSize, Sniffer};
+use rayon::ThreadPoolBuilder;
 
 use super::{SAMPLE_ROWS, trim};
 
@@ -29,12 +30,20 @@ pub(super) struct Dialect {
 }
 
 impl Dialect {
-    pub fn of(sample: &str) -> Self {
+    pub fn of(sample: &str) -> io::Result<Self> {
         // The lines of a quoted page of text would outvote the real rows.
         let unquoted = Vec::from_iter(sample.split('"').step_by(2)).join("text");
-        let found = Sniffer::new()
-            .sample_size(SampleSize::Records(SAMPLE_ROWS))
-            .sniff_bytes(unquoted.as_bytes());
+        let sniff = || {
+            Sniffer::new()
+                .sample_size(SampleSize::Records(SAMPLE_ROWS))
+                .sniff_bytes(unquoted.as_bytes())
+        };
+        // Left to itself it starts rayon's global pool, which hangs in a process that Python forks.
+        let found = ThreadPoolBuilder::new()
+            .num_threads(1)
+            .build()
+            .map_err(io::Error::other)?
+            .install(sniff);
         let separator =
             found.map(|of| of.dialect.delimiter).ok().filter(u8::is_ascii).unwrap_or(b',');
 
@@ -46,7 +55,7 @@ impl Dialect {
             Vec::from_iter(rows.filter(|row| row.len() > 1 && !row.as_slice().contains('\n')));
         let widths = rows.iter().map(StringRecord::len).collect();
         let cells = rows.iter().flat_map(filled_cells).collect();
-        Self { separator: separator.into(), parser, widths, cells }
+        Ok(Self { separator: separator.into(), parser, widths, cells })
     }
 
     /// A row's cells, and whether a quote is left open. The cells ignore such a quote.

@@ -5,12 +5,14 @@
 
 mod dialect;
 mod lines;
+mod numbers;
 
 use std::io::{self, BufRead};
 
 use csv::StringRecord;
 use dialect::{Dialect, OpenQuote};
 use lines::Lines;
+pub use numbers::readings;
 
 /// The limit on a row.
 pub const MAX_ROW_BYTES: usize = 16 << 20;
@@ -62,7 +64,7 @@ impl<R: BufRead> DelimitedReader<R> {
     /// Looks ahead to find the separator.
     pub fn new(source: R) -> io::Result<Self> {
         let mut lines = Lines::new(source);
-        let dialect = Dialect::of(&lines.sample()?);
+        let dialect = Dialect::of(&lines.sample()?)?;
         Ok(Self { lines, dialect, stray_quotes: Vec::new(), doubtful_lines: Vec::new() })
     }
 

@@ -7,7 +7,7 @@ use std::path::Path;
 use toml::Table;
 
 use super::individuals::MAX_INDIVIDUALS;
-use crate::delimited::{self, DelimitedReader, TextRow};
+use crate::delimited::{self, DelimitedReader, TextRow, readings};
 use crate::text::{decode, grouped, shorten};
 use crate::{Error, Result};
 
@@ -79,7 +79,12 @@ fn parse(text: &str) -> Result<(Table, Vec<u64>), (u64, String)> {
                     shorten(cell, 40)
                 ),
             };
-            column.push(number(cell).ok_or_else(|| (line, fault()))?);
+            let mut numbers = readings(cell);
+            if decimals[index] == Some(',') {
+                numbers.reverse();
+            }
+            let number = numbers.into_iter().flatten().find(|number| number.is_finite());
+            column.push(number.ok_or_else(|| (line, fault()))?);
         }
     }
     let mut table = Table::new();
@@ -147,26 +152,10 @@ fn is_title(line: &str) -> bool {
         || text.contains(' ') && !text.contains(|character| SEPARATORS.contains(character))
 }
 
-/// Takes a comma for a decimal one.
-fn number(cell: &str) -> Option<f64> {
-    cell.replace(',', ".")
-        .replace('\u{2212}', "-")
-        .parse()
-        .ok()
-        .filter(|number: &f64| number.is_finite())
-}
-
 /// A cell's point or comma, if it could also mark thousands, as in `1,250` and `1.250`.
 fn doubtful_mark(cell: &str) -> Option<char> {
-    ['.', ','].into_iter().find(|&mark| {
-        cell.trim_start_matches(['+', '-', '\u{2212}']).split_once(mark).is_some_and(
-            |(whole, rest)| {
-                let has_three_digits =
-                    rest.len() == 3 && rest.bytes().all(|byte| byte.is_ascii_digit());
-                (1..=3).contains(&whole.len()) && !whole.starts_with('0') && has_three_digits
-            },
-        )
-    })
+    let [point, comma] = readings(cell);
+    cell.chars().find(|c| ".,".contains(*c)).filter(|_| point.zip(comma).is_some())
 }
 
 /// Each column's decimal mark, if its own numbers or else the table's leave no doubt of it.
@@ -178,8 +167,11 @@ fn decimal_marks(rows: &[NumberedRow], columns: usize, separator: char) -> Vec<O
     for (_, cells) in rows {
         is_in_doubt |= cells.iter().any(|cell| cell.parse().is_ok_and(|whole: u64| whole >= 100));
         for (marks, cell) in shown.iter_mut().zip(cells) {
-            let marks_in_cell = ['.', ','].into_iter().filter(|&mark| cell.contains(mark));
-            marks.extend(marks_in_cell.filter(|_| doubtful_mark(cell).is_none()));
+            marks.extend(match readings(cell) {
+                [Some(_), None] => Some('.'),
+                [None, Some(_)] => Some(','),
+                _ => None,
+            });
         }
     }
     let in_table = BTreeSet::from_iter(shown.iter().flatten().copied());
