@@ -161,7 +161,7 @@ impl Answers {
         counts
     }
 
-    pub fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.by_task.items.len()
     }
 

@@ -38,6 +38,16 @@ fn pages_of_text_with_semicolons_do_not_choose_the_separator() {
 }
 
 #[test]
+fn commas_in_every_row_of_a_file_without_a_header_are_not_taken_for_the_separator() {
+    let row = "Is pear {t} ripe, or not?\t{w}\t{l}\t0,5";
+    let bare = Audit::of_bytes(file("", row, WORDS));
+    let by_position = bare.task_column("1").worker_column("2").label_column("3");
+    let refusal = Runner::new().audit(&by_position).unwrap_err().to_string();
+    assert_mentions(&refusal, &["separates the cells; add a header"]);
+    assert_reads_clean(audit(file("task\tworker\tlabel\tweight\n", row, WORDS)));
+}
+
+#[test]
 fn a_first_row_that_is_like_the_rest_is_data_or_a_question() {
     for (id, words) in [("", ["0", "1"]), ("", WORDS), ("pear #,", WORDS)] {
         let row = |task: usize| {

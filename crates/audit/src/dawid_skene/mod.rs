@@ -150,7 +150,8 @@ mod tests {
             let answers = Answers::of_marks(marks.iter().enumerate().map(answer), sizes);
             let (tasks, cells) = IndexedTasks::of(&answers);
             let model = ConfusionModel::new(labels.into(), cells);
-            let (whole, indexed) = (Truths::of(&answers), Truths::fit(&answers, model, || tasks.iter()));
+            let whole = Truths::of(&answers);
+            let indexed = Truths::fit(&answers, model, || tasks.iter());
             prop_assert!((whole.priors[1] - indexed.priors[1]).abs() < 1e-6);
             for (whole, indexed) in zip(whole.right_answers, indexed.right_answers) {
                 prop_assert!((whole - indexed).abs() < 1e-5);

@@ -1,4 +1,4 @@
-//! Amounts of money, whichever mark they have for decimals and for thousands.
+//! A column of amounts of money.
 
 use market::delimited::readings;
 use market::text::shorten;
@@ -7,9 +7,9 @@ use super::labels::is_missing;
 
 const MAX_BONUS: f64 = 1e6;
 
-/// The amount in each of a column's different cells, unless it is missing. A cell such as `1,000` is
-/// read as the others suggest, with a note. Where semicolons separate the cells, only a cell with
-/// one reading can settle it. An error comes with the index of the cell at fault.
+/// The amount in each of a column's different cells, unless it is missing. A cell such as `1,000`
+/// is read as the others suggest, with a note. Where semicolons separate the cells, only a cell
+/// with one reading can settle it. An error comes with the index of the cell at fault.
 pub(super) fn read(
     cells: &[&str],
     has_semicolons: bool,
@@ -37,9 +37,9 @@ pub(super) fn read(
                     }
                     _ => {
                         return Err(format!(
-                            "it is ambiguous whether the bonus `{shown}` is {point} or {comma}; write \
-                         the column without separators for thousands, and with a decimal point \
-                         and two or four decimals"
+                            "it is ambiguous whether the bonus `{shown}` is {point} or {comma}; \
+                             write the column without separators for thousands, and with a \
+                             decimal point and two or four decimals"
                         ));
                     }
                 };

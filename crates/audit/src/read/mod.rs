@@ -1,9 +1,8 @@
 //! Label files as platforms export them and as people save them.
 //!
-//! Each file is loaded once: a [`mod@format`] makes it a [`table`], and a [`platform`] that knows the
-//! table unpacks it. Its [`shape`] gives the [`layout`] of the answers, and the [`collector`]
-//! gathers them.
-//! A file with two plausible readings is refused, with a [`view`] of its columns.
+//! Each file is loaded once: a [`mod@format`] makes it a [`table`], and a [`platform`] that knows
+//! the table unpacks it. Its [`shape`] gives the [`layout`] of the answers, and the [`collector`]
+//! gathers them. A file with two plausible readings is refused, with a [`view`] of its columns.
 
 mod amounts;
 mod assignments;

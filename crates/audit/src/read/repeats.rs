@@ -23,8 +23,8 @@ pub(super) struct AnswerLog {
 
 /// Sorts the answers by task. Drops the earlier and the ignored ones, and then the tasks and
 /// workers that have none left. With no times, or equal ones, the later in the files stands.
-/// `gold` is by task, and `time_of` takes a row.
-/// Fails with a task and a worker whose different answers cannot be put in order.
+/// `gold` is by task, and `time_of` takes a row. Fails with a task and a worker whose different
+/// answers cannot be put in order.
 pub(super) fn keep_latest(
     log: AnswerLog,
     [tasks, workers]: [&mut IdIndex; 2],

@@ -37,7 +37,7 @@ fn doubts(layout: &ColumnLayout, table: &InputTable) -> Vec<String> {
     if !dated.is_empty() {
         doubts.push(format!(
             "Some ids in {} are dates, and were read as in 2024-03-01. If the spreadsheet made \
-                 them from ids such as 3-1, enter those again as text.",
+             them from ids such as 3-1, enter those again as text.",
             table.list(&dated)
         ));
     }
@@ -80,8 +80,8 @@ fn find_columns(finder: &ColumnFinder, file_worker: Option<&str>) -> Result<Colu
     {
         return Err(format!(
             "each project numbers its tasks in its own way, so {} may not match across files; \
-                 give --task-column the tasks' input, or that column if the files are of one \
-                 project",
+             give --task-column the tasks' input, or that column if the files are of one \
+             project",
             table.list(&ids.task)
         ));
     }

@@ -216,5 +216,8 @@ mod tests {
         {
             assert_eq!(parse(table).unwrap().0["b"][0].as_float(), Some(1.2), "{table}");
         }
+        for table in ["a;b\n1;1.200,5", "a;b\n1;1 200,5", "a,b\n1,\"1,200.5\""] {
+            assert_eq!(parse(table).unwrap().0["b"][0].as_float(), Some(1200.5), "{table}");
+        }
     }
 }

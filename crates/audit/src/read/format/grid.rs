@@ -47,6 +47,14 @@ impl<'a> GridReader<'a> {
         let sample = std::mem::take(&mut self.sample);
         let TableStart { titles, has_header } = header::find(&sample, self.options);
         let [first, below @ ..] = &sample[titles..] else { return Ok(()) };
+        if !has_header
+            && self.table.sheet.is_none()
+            && let Some(rival) = rival_separator(&sample[titles..])
+        {
+            let cause =
+                format!("it is ambiguous whether {rival:?} separates the cells; add a header");
+            return Err(self.error(first.line, &cause));
+        }
         self.table.omissions.add(Omission::Title, titles);
         self.table.has_names = has_header;
         self.table.header_line = has_header.then_some(first.line);
@@ -88,4 +96,13 @@ impl<'a> GridReader<'a> {
         }
         Ok(())
     }
+}
+
+/// A separator that every row has equally often inside its cells. With no header to show the right
+/// one, the commas of a text or of decimals may have been taken for it.
+fn rival_separator(rows: &[TextRow]) -> Option<char> {
+    ['\t', ';', '|'].into_iter().find(|&rival| {
+        let mut counts = rows.iter().map(|row| row.cells.as_slice().matches(rival).count());
+        counts.next().is_some_and(|first| first > 1 && counts.all(|count| count == first))
+    })
 }
