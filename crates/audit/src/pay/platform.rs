@@ -137,8 +137,8 @@ impl FromStr for Platform {
 }
 
 impl Payout {
-    /// `cents` is by worker, and `assignments` has the approved ones by worker's id. An error is the
-    /// cause and the cure.
+    /// `cents` is by worker, and `assignments` has the approved ones by worker's id. An error is
+    /// the cause and the cure.
     pub(crate) fn new(
         platform: Platform,
         options: &PayOptions,

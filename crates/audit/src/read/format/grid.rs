@@ -98,11 +98,12 @@ impl<'a> GridReader<'a> {
     }
 }
 
-/// A separator that every row has equally often inside its cells. With no header to show the right
-/// one, the commas of a text or of decimals may have been taken for it.
+/// A separator that most rows have inside their cells, as often as the first. With no header to
+/// show the right one, the commas of a text or of decimals may have been taken for it.
 fn rival_separator(rows: &[TextRow]) -> Option<char> {
     ['\t', ';', '|'].into_iter().find(|&rival| {
-        let mut counts = rows.iter().map(|row| row.cells.as_slice().matches(rival).count());
-        counts.next().is_some_and(|first| first > 1 && counts.all(|count| count == first))
+        let count = |row: &TextRow| row.cells.as_slice().matches(rival).count();
+        let alike = rows.iter().filter(|row| count(row) == count(&rows[0]));
+        count(&rows[0]) > 1 && 2 * alike.count() >= rows.len()
     })
 }
