@@ -69,15 +69,6 @@ impl<'py> Options<'py> {
         self.take(name)?.map(|value| to_argument(&value, name)).transpose()
     }
 
-    /// One value or a list of them, for an option that the command lets you repeat.
-    pub fn arguments(&self, name: &str) -> PyResult<Vec<String>> {
-        let Some(value) = self.take(name)? else { return Ok(Vec::new()) };
-        Ok(match to_toml(&value, name)? {
-            Value::Array(values) => values.into_iter().map(argument).collect(),
-            single => vec![argument(single)],
-        })
-    }
-
     /// Takes the options that a `T` declares to the command line.
     pub fn declared<T: Args>(&self) -> PyResult<T> {
         let keyword = |option: &str| option.replace('-', "_");
@@ -93,12 +84,15 @@ impl<'py> Options<'py> {
         )
     }
 
-    /// As [`arguments`](Self::arguments). Leaving some options out selects all, which an empty list
-    /// must not do in silence.
+    /// One value or a list of them. Leaving some options out selects all, which an empty list must
+    /// not do in silence.
     fn selection(&self, name: &str) -> PyResult<Vec<String>> {
-        let is_given = self.0.get_item(name)?.is_some_and(|value| !value.is_none());
-        let selected = self.arguments(name)?;
-        if is_given && selected.is_empty() && SELECTIONS.contains(&name) {
+        let Some(value) = self.take(name)? else { return Ok(Vec::new()) };
+        let selected = match to_toml(&value, name)? {
+            Value::Array(values) => Vec::from_iter(values.into_iter().map(argument)),
+            single => vec![argument(single)],
+        };
+        if selected.is_empty() && SELECTIONS.contains(&name) {
             return Err(InputError::new_err(format!(
                 "`{name}` is empty; fill it, or leave it out"
             )));

@@ -3,10 +3,8 @@
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use audit::{OPTIONS, Takes};
-use clap::{Arg, ArgAction, ArgMatches, Command};
-
 use super::args::{OutArgs, ThreadArgs};
+use super::options::Given;
 use crate::commands::audit::AuditExperiment;
 use crate::{Audit, Error, Result, Runner};
 
@@ -22,52 +20,11 @@ pub(super) struct AuditArgs {
     #[arg(long, value_name = "FILE", help_heading = "Pay")]
     model_labels: Option<PathBuf>,
     #[command(flatten)]
-    options: OptionArgs,
+    options: Given<Audit>,
     #[command(flatten)]
     out: OutArgs,
     #[command(flatten)]
     threads: ThreadArgs,
-}
-
-/// The name and the values of each of the audit's own options.
-struct OptionArgs(Vec<(&'static str, Vec<String>)>);
-
-impl clap::Args for OptionArgs {
-    fn augment_args(command: Command) -> Command {
-        command.args(OPTIONS.iter().map(|option| {
-            let arg = Arg::new(option.name).long(option.name);
-            let arg = arg.help(option.help).help_heading(option.heading);
-            match option.takes {
-                Takes::Nothing => {
-                    arg.action(ArgAction::Set).num_args(0).default_missing_value("true")
-                }
-                // A label may start with a dash.
-                Takes::One(value) | Takes::Several(value) => arg
-                    .value_name(value)
-                    .allow_negative_numbers(true)
-                    .allow_hyphen_values(["LABEL", "OLD=NEW"].contains(&value))
-                    .action(match option.takes {
-                        Takes::Several(_) => ArgAction::Append,
-                        _ => ArgAction::Set,
-                    }),
-            }
-        }))
-    }
-
-    fn augment_args_for_update(command: Command) -> Command {
-        Self::augment_args(command)
-    }
-}
-
-impl clap::FromArgMatches for OptionArgs {
-    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let values = |name| matches.get_many(name).into_iter().flatten().cloned().collect();
-        Ok(Self(Audit::option_names().map(|name| (name, values(name))).collect()))
-    }
-
-    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|given| *self = given)
-    }
 }
 
 pub(super) fn execute(args: &AuditArgs) -> Result<()> {
@@ -85,10 +42,6 @@ pub(super) fn execute(args: &AuditArgs) -> Result<()> {
         files => Audit::of_files(files),
     };
     let audit = args.gold.iter().fold(audit, Audit::gold_file);
-    let mut audit = args.model_labels.iter().fold(audit, Audit::model_labels_file);
-    for (name, values) in &args.options.0 {
-        audit = audit.option(name, values)?;
-    }
-
+    let audit = args.options.over(args.model_labels.iter().fold(audit, Audit::model_labels_file));
     args.out.conduct(args.threads.apply(Runner::new()), &mut AuditExperiment::new(&audit)?)
 }

@@ -5,9 +5,6 @@ use std::path::Path;
 
 use crate::support::{ROOT, files_under};
 
-/// The folders whose files still import each other.
-const WITH_CIRCLES: &[&str] = &["", "read"];
-
 /// A module's path below the crate, or the words of an import.
 type Names = Vec<String>;
 
@@ -126,8 +123,7 @@ impl Crate {
 #[test]
 fn no_files_import_each_other() {
     for package in [".", "crates/market", "crates/experiments", "crates/audit", "python"] {
-        let mut found = Crate::read(package).folders_with_circles();
-        found.retain(|folder| !WITH_CIRCLES.contains(&folder.as_str()));
+        let found = Crate::read(package).folders_with_circles();
         assert_eq!(found, BTreeSet::new(), "{package}");
     }
 }

@@ -1,19 +1,59 @@
-//! From a crowd's real answers to decisions: whom to pay what, whom to look into, and how many
-//! labels to buy.
+//! Audits a real crowd's answers: whom to pay what, whom to look into, and how many labels to buy.
+//!
+//! An [`Audit`] names the label files and the options, and gives an [`AuditSummary`]. It needs no
+//! gold labels, because an answer is scored by its *peers*: the other answers to the same task.
+//! Nothing is simulated, printed or written here. The `peerprice` crate makes the result folder.
+//!
+//! ```
+//! use peerprice_audit::Audit;
+//!
+//! let answers = "task,ann,bo,cy\n1,yes,yes,no\n2,no,no,no\n3,yes,yes,no\n";
+//! let summary = Audit::of_bytes(answers).budget(5.0).analyse()?.summary;
+//!
+//! // Cy says no whatever the task, which agrees with the others only by chance.
+//! let cents: Vec<u64> = summary.by_worker.iter().map(|worker| worker.bonus_cents).collect();
+//! assert_eq!(cents, [250, 250, 0]);
+//! # Ok::<(), market::Error>(())
+//! ```
+//!
+//! # From bytes to a bonus sheet
+//!
+//! `read/mod.rs` takes the first four steps, and `analysis.rs` the rest.
+//!
+//! | Step | Open |
+//! |---|---|
+//! | Delimited text, JSON or a workbook becomes a table of text | `read/format/` |
+//! | A known platform's export is unpacked | `read/platform/` |
+//! | The columns of tasks, workers and labels are found | `read/shape.rs` |
+//! | Rows become numbered answers, less drafts and repeats | `read/collector.rs`, `answers.rs` |
+//! | A payment rule scores each answer | `pay/rule.rs`, and `score/` for the default |
+//! | Scores become cents, and a [`BonusSheet`] | `pay/mod.rs` |
+//!
+//! People are paid from the result. So every row that is left out is counted in a warning, and a
+//! file with two plausible readings is refused.
+//!
+//! # The other findings
+//!
+//! None of these changes anyone's pay.
+//!
+//! | Question | Open |
+//! |---|---|
+//! | How often are the answers right? | `agreement.rs`, `dawid_skene/`, `gold.rs` |
+//! | Who guesses, contradicts or copies? | `flags/` |
+//! | What simulated crowd answers like this one? | `crowd/` |
+//! | How many labels does a task need? | `vote/` |
+//! | What bonus should come next? | `response.rs`, `pilot.rs` |
 
-mod aggregate;
 mod agreement;
 mod analysis;
 mod answers;
 mod cautions;
 mod common_tasks;
 mod crowd;
+mod dawid_skene;
 mod flags;
-mod forecast;
 mod gold;
 mod memory;
-mod option_values;
-mod options;
 mod pay;
 mod pilot;
 mod read;
@@ -21,7 +61,6 @@ mod response;
 mod score;
 mod summary;
 mod texts;
-mod truths;
 mod vote;
 
 use std::path::{Path, PathBuf};
@@ -30,32 +69,43 @@ pub use analysis::Analysis;
 pub use answers::{Answers, Judgment, leaders, votes_for};
 pub use flags::{DuplicatePair, Signal};
 pub use gold::MIN_GOLD_ANSWERS;
-use market::estimate::Estimate;
-use market::learner::accuracy_from_match_rate;
+#[cfg(feature = "cli")]
+use market::argument;
 use market::{Error, Result};
-pub use options::{OPTIONS, Takes};
+pub use pay::{BonusSheet, Payment, Payout, Platform, PlatformSheet};
 use pay::{PayOptions, ScoringRule};
-pub use pay::{Payment, Payout, Platform, PlatformSheet};
 pub use pilot::Pilot;
-use read::{AnswerSource, ColumnRole, ReadOptions};
+use read::{AnswerSource, ReadOptions};
 pub use read::{MatrixRows, Reading};
 pub use response::{BonusLevel, BonusResponse};
-pub use summary::{AuditSummary, BonusSheet, GoldCheck, WorkerAudit};
+pub use summary::{AuditSummary, GoldCheck, WorkerAudit};
 pub use vote::{CrowdComparison, LabelQuality, LabelsNeeded, RealAndSimulated, VotePoint};
 
 /// Which answers to audit, and how to read them. A column is a header, a pattern in which `*`
 /// stands for any text, or a position from 1.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "cli", derive(clap::Args), command(about = None, long_about = None))]
 #[must_use]
 pub struct Audit {
+    #[cfg_attr(feature = "cli", arg(skip))]
     sources: Vec<AnswerSource>,
+    #[cfg_attr(feature = "cli", arg(skip))]
     gold: Option<AnswerSource>,
+    #[cfg_attr(feature = "cli", arg(skip))]
     model_labels: Option<AnswerSource>,
-    options: ReadOptions,
-    pay: PayOptions,
-    payment_weight: Option<f64>,
-    labels_per_task: Option<usize>,
+    /// Say how many labels a task needs for its vote to be right this often
+    #[cfg_attr(feature = "cli", arg(long, value_name = "A", value_parser = argument::number))]
     target_accuracy: Option<f64>,
+    /// The accuracy that one dollar is worth, for recommending a bonus [default: 0.2]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "ETA", value_parser = argument::number))]
+    payment_weight: Option<f64>,
+    /// How many labels a task is to get from now on [default: the median]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "K", value_parser = argument::count::<usize>))]
+    labels_per_task: Option<usize>,
+    #[cfg_attr(feature = "cli", command(flatten))]
+    options: ReadOptions,
+    #[cfg_attr(feature = "cli", command(flatten))]
+    pay: PayOptions,
 }
 
 impl Audit {
@@ -106,37 +156,37 @@ impl Audit {
 
     /// Names the task's column. Several make up one id.
     pub fn task_column(mut self, column: impl Into<String>) -> Self {
-        self.options.columns_mut(ColumnRole::Task).push(column.into());
+        self.options.task_column.push(column.into());
         self
     }
 
     /// Names the worker's column.
     pub fn worker_column(mut self, column: impl Into<String>) -> Self {
-        *self.options.columns_mut(ColumnRole::Worker) = vec![column.into()];
+        self.options.worker_column = vec![column.into()];
         self
     }
 
     /// Names the label's column. With several, each row answers several tasks.
     pub fn label_column(mut self, column: impl Into<String>) -> Self {
-        self.options.columns_mut(ColumnRole::Label).push(column.into());
+        self.options.label_column.push(column.into());
         self
     }
 
     /// Names the answers' column of gold labels.
     pub fn gold_column(mut self, column: impl Into<String>) -> Self {
-        *self.options.columns_mut(ColumnRole::Gold) = vec![column.into()];
+        self.options.gold_column = vec![column.into()];
         self
     }
 
     /// Names the column of the bonus under which each answer was given.
     pub fn bonus_column(mut self, column: impl Into<String>) -> Self {
-        *self.options.columns_mut(ColumnRole::Bonus) = vec![column.into()];
+        self.options.bonus_column = vec![column.into()];
         self
     }
 
     /// Leaves a column out, such as a matrix's totals or a `gold` column that holds no labels.
     pub fn ignore_column(mut self, column: impl Into<String>) -> Self {
-        self.options.columns_mut(ColumnRole::Ignored).push(column.into());
+        self.options.ignore_column.push(column.into());
         self
     }
 
@@ -235,7 +285,7 @@ impl Audit {
         Self { labels_per_task: Some(labels), ..self }
     }
 
-    #[doc(hidden)]
+    /// Reads the files, and works out the findings.
     pub fn analyse(&self) -> Result<Analysis> {
         let out_of_range = |option: &str, value: f64, range: &str| {
             Err(Error::input(format!("{option} {value} is out of range; choose {range}")))
@@ -255,7 +305,7 @@ impl Audit {
         }
         self.pay.check()?;
         let rule = ScoringRule::named(self.pay.rule.as_deref().unwrap_or(ScoringRule::DEFAULT))?;
-        Analysis::of(read::read(self)?, rule, self)
+        Analysis::of(read::read(self).map_err(Error::Input)?, rule, self)
     }
 
     /// The files that it reads.
@@ -268,15 +318,5 @@ impl Audit {
     fn name_of_sources(&self) -> String {
         let names: Vec<String> = self.sources.iter().take(5).map(AnswerSource::name).collect();
         names.join(", ") + if self.sources.len() > 5 { ", ..." } else { "" }
-    }
-}
-
-/// The paper's estimate rises with the match rate, so the interval's ends carry over.
-fn paper_accuracy(match_rate: Estimate, labels: usize) -> Estimate {
-    let Estimate { mean, ci_low, ci_high } = match_rate;
-    Estimate {
-        mean: accuracy_from_match_rate(mean, labels),
-        ci_low: ci_low.map(|rate| accuracy_from_match_rate(rate, labels)),
-        ci_high: ci_high.map(|rate| accuracy_from_match_rate(rate, labels)),
     }
 }

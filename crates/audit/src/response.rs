@@ -9,10 +9,9 @@ use market::theory::{Scan, VoteSolver, maximise};
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, Normal};
 
-use super::agreement::{MatchRate, SampledMatchRate};
+use super::agreement::{MatchRate, SampledMatchRate, paper_accuracy};
 use super::answers::Answers;
-use super::paper_accuracy;
-use super::pay::Payroll;
+use super::pay::{CrowdPay, ScoreTotal};
 
 /// A level with fewer tasks that two workers answered is too noisy to use.
 pub(super) const MIN_TASKS: u64 = 20;
@@ -56,7 +55,6 @@ pub struct BonusLevel {
     pub utility: f64,
 }
 
-#[derive(Clone, Copy, Default)]
 pub(super) struct LevelTally {
     bonus: f64,
     matches: MatchRate,
@@ -68,7 +66,7 @@ pub(super) struct LevelTally {
 
 /// What a task's labels are worth to the requester, and what she pays for them.
 #[derive(Clone, Copy)]
-pub(super) struct Objective {
+pub(super) struct TaskUtility {
     pub labels: usize,
     pub labels_per_task: usize,
     pub payment_weight: f64,
@@ -76,7 +74,7 @@ pub(super) struct Objective {
     pub fee_rate: f64,
 }
 
-impl Objective {
+impl TaskUtility {
     /// The utility that one task's bonuses cost, where the mean answer gets `pay` times the bonus.
     pub fn cost(&self, bonus: f64, pay: f64) -> f64 {
         self.payment_weight * self.labels_per_task as f64 * bonus * pay * (1.0 + self.fee_rate)
@@ -93,11 +91,9 @@ impl Objective {
 }
 
 /// The levels with enough tasks, by rising bonus. Answers match only within a level.
-pub(super) fn levels(answers: &Answers, payroll: &Payroll) -> Vec<LevelTally> {
-    let level = |&bonus| LevelTally { bonus, ..LevelTally::default() };
-    let mut levels = Vec::from_iter(answers.bonus_levels.iter().map(level));
-    let mut sorted = Vec::new();
-    let mut rates = vec![SampledMatchRate::default(); levels.len()];
+pub(super) fn levels(answers: &Answers, payroll: &CrowdPay) -> Vec<LevelTally> {
+    let (mut rates, mut sorted) =
+        (vec![SampledMatchRate::default(); answers.bonus_levels.len()], Vec::new());
     for task in answers.tasks().filter(|_| !answers.bonus_levels.is_empty()) {
         task.clone_into(&mut sorted);
         sorted.sort_unstable_by_key(|answer| answer.level);
@@ -107,13 +103,13 @@ pub(super) fn levels(answers: &Answers, payroll: &Payroll) -> Vec<LevelTally> {
             }
         }
     }
-    // An answer with no peer earns nothing, but each of a vote's answers will have one.
-    for (level, scores) in levels.iter_mut().zip(&payroll.by_level) {
-        level.pay = payroll.pay_per_unit(scores) / scores.answers.max(1) as f64;
-    }
-    for (level, rate) in levels.iter_mut().zip(rates) {
-        (level.matches, level.margin) = (rate.rate, rate.margin());
-    }
+    let level = |((&bonus, rate), scores): ((&f64, SampledMatchRate), &ScoreTotal)| {
+        // An answer with no peer earns nothing, but each of a vote's answers will have one.
+        let pay = payroll.pay_per_unit(scores) / scores.answers.max(1) as f64;
+        LevelTally { bonus, matches: rate.rate, margin: rate.margin(), pay }
+    };
+    let levels = answers.bonus_levels.iter().zip(rates).zip(&payroll.by_level);
+    let mut levels = Vec::from_iter(levels.map(level));
     levels.retain(|level| level.matches.tasks >= MIN_TASKS);
     levels.sort_by(|one, other| one.bonus.total_cmp(&other.bonus));
     levels
@@ -121,7 +117,7 @@ pub(super) fn levels(answers: &Answers, payroll: &Payroll) -> Vec<LevelTally> {
 
 impl BonusResponse {
     /// None with fewer than two levels.
-    pub(super) fn fit(levels: &[LevelTally], objective: Objective) -> Option<Self> {
+    pub(super) fn fit(levels: &[LevelTally], objective: TaskUtility) -> Option<Self> {
         let [lowest, .., highest] = levels else { return None };
         let against_bonus = |values: Vec<f64>| {
             levels.iter().map(|level| level.bonus).zip(values).collect::<Vec<_>>()

@@ -52,6 +52,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | [`error`], [`text`], [`estimate`], [`machine`] | Errors, the wording of messages, means with intervals, and the memory and cores at hand |
+//! | [`delimited`] | The one reader of delimited text, for worker tables and label files |
 //! | [`key`], `maker`, `host` | How a scenario key is declared, how each actor gets its own instance of a strategy, and on whose thread |
 //! | [`game`] | The terms that all parts share: labels, costs, layouts, rounds and random streams |
 //! | [`rule`], [`scheme`] | The payment rules, and the schemes that turn scores into pay |
@@ -69,6 +70,7 @@
 pub mod actor;
 pub mod argument;
 pub mod defence;
+pub mod delimited;
 pub mod error;
 pub mod estimate;
 pub mod game;

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use peerprice::Audit;
+use peerprice::cli::options::Given;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
 use super::{Call, Work, keeping};
-use crate::errors::to_python;
 use crate::options::Options;
 use crate::values::to_argument;
 
@@ -27,10 +27,7 @@ pub fn audit(call: &Call<'_>) -> PyResult<Work> {
     for (old, new) in options.entries("map")? {
         audit = audit.map_label(old, to_argument(&new, "map")?);
     }
-    for name in Audit::option_names() {
-        let values = options.arguments(&name.replace('-', "_"))?;
-        audit = audit.option(name, values).map_err(to_python)?;
-    }
+    let audit = options.declared::<Given<_>>()?.over(audit);
     keeping(call.writer()?, move |runner| runner.audit(&audit))
 }
 

@@ -72,7 +72,7 @@ fn platform(sheet: &PlatformSheet) -> String {
                 sheet.platform.batch_size()
             ),
         ),
-        _ => (format!("{} has", sheet.file), String::new()),
+        _ => (format!("{} has", sheet.files[0]), String::new()),
     };
     format!(
         "{files} {} for {name}, whose fee adds {} ({}, {terms}).{split}",

@@ -34,7 +34,7 @@ const NEGLIGIBLE: f64 = 1e-4;
 type Votes = Vec<(u16, usize)>;
 
 /// The tasks that got the same votes at the same effort.
-struct Tally {
+struct VotePattern {
     effort: f64,
     votes: Votes,
     /// Each truth, and how many of the tasks are expected to have it.
@@ -47,11 +47,8 @@ impl FittedCrowd {
     pub fn fit(answers: &Answers, consensus: &Consensus, efforts: &[f64]) -> Self {
         let labels = answers.label_count();
         let effort = |answer: &Judgment| efforts.get(answer.level?.get()).copied();
-        let (known, sum) = answers
-            .all()
-            .iter()
-            .filter_map(effort)
-            .fold((0.0, 0.0), |(n, sum), e| (n + 1.0, sum + e));
+        let known = answers.all().iter().filter_map(effort);
+        let (sum, known) = (known.clone().sum::<f64>(), known.count() as f64);
         let mean_effort = if known > 0.0 { sum / known } else { 1.0 };
         let effort = |answer: &Judgment| effort(answer).unwrap_or(mean_effort);
         let (tallies, is_even) = (tallies(answers, consensus, effort), !efforts.is_empty());
@@ -79,15 +76,16 @@ impl FittedCrowd {
             return plain;
         }
         if !is_even {
-            varied.restore_differences(&consensus.model.confusions());
+            varied.restore_differences(&consensus.confusions());
         }
         varied
     }
 
     /// The fitted model and its log-likelihood.
-    fn settle(mut self, tallies: &[Tally], is_even: bool) -> (Self, f64) {
+    fn settle(mut self, tallies: &[VotePattern], is_even: bool) -> (Self, f64) {
         // An exponential costs about as much as ten labels of a tally.
-        let steps = |tally: &Tally| tally.truths.len() * self.kinds() * (tally.votes.len() + 10);
+        let steps =
+            |tally: &VotePattern| tally.truths.len() * self.kinds() * (tally.votes.len() + 10);
         let tables = (3 * self.types.len() + 2 * self.cohorts.len()) * self.labels().pow(2);
         let work = tallies.iter().map(steps).sum::<usize>() + tables;
         let settled = (SETTLED * tallies.len() as f64).clamp(SETTLED_IN_ALL[0], SETTLED_IN_ALL[1]);
@@ -102,7 +100,7 @@ impl FittedCrowd {
     }
 
     /// One step of each kind. Returns the log-likelihood before it.
-    fn update(&mut self, tallies: &[Tally], is_even: bool) -> f64 {
+    fn update(&mut self, tallies: &[VotePattern], is_even: bool) -> f64 {
         let (labels, kinds, confusion) = (self.labels(), self.kinds(), self.mean_confusion());
         let reports = self.reports_through(&confusion);
         let log_shares = Vec::from_iter(self.types.iter().map(|of| log(of.share)));
@@ -115,7 +113,7 @@ impl FittedCrowd {
             let chance = |report: &f64| effort * report + (1.0 - effort) / labels as f64;
             let chances = Vec::from_iter(reports.iter().flatten().map(chance));
             let logs = Vec::from_iter(chances.iter().copied().map(log));
-            for Tally { votes, truths, .. } in tallies {
+            for VotePattern { votes, truths, .. } in tallies {
                 for &(truth, count) in truths {
                     let types = truth * kinds..(truth + 1) * kinds;
                     weights.clear();
@@ -177,10 +175,10 @@ fn starting_cohorts(
     effort: impl Fn(&Judgment) -> f64,
     is_even: bool,
 ) -> Vec<FittedCohort> {
-    let (model, confusions) = (&consensus.model, consensus.model.confusions());
+    let confusions = consensus.confusions();
     let (labels, mut sums) = (answers.label_count(), vec![[0.0; 2]; confusions.len()]);
     for answer in answers.all() {
-        let [count, efforts] = &mut sums[usize::from(model.cohort_of()[answer.worker as usize])];
+        let [count, efforts] = &mut sums[usize::from(consensus.cohort_of[answer.worker as usize])];
         *count += 1.0;
         *efforts += effort(answer);
     }
@@ -191,7 +189,7 @@ fn starting_cohorts(
         }
         // A cohort that saw only high bonuses is not taken for a better one.
         let chance = 1.0 / labels as f64;
-        let edge = (accuracy_of(confusion, model.priors()) - chance) * count / efforts;
+        let edge = (accuracy_of(confusion, consensus.priors()) - chance) * count / efforts;
         let confusion = even_confusion((chance + edge).clamp(0.01, 0.99), labels);
         FittedCohort { workload, confusion }
     };
@@ -203,7 +201,7 @@ fn tallies(
     answers: &Answers,
     consensus: &Consensus,
     effort: impl Fn(&Judgment) -> f64,
-) -> Vec<Tally> {
+) -> Vec<VotePattern> {
     const EFFORT_STEPS: f64 = 1_000.0;
     let (labels, calibration) = (answers.label_count(), consensus.calibration(answers));
     let (mut share, mut posterior) = (1.0, Vec::new());
@@ -231,7 +229,7 @@ fn tallies(
         break;
     }
     found.sort_by(|one, _, other, _| one.0.cmp(&other.0));
-    let tally = |((effort, votes), truths): ((u32, _), Vec<f64>)| Tally {
+    let tally = |((effort, votes), truths): ((u32, _), Vec<f64>)| VotePattern {
         effort: f64::from(effort) / EFFORT_STEPS,
         votes,
         truths: truths.into_iter().enumerate().filter(|truth| truth.1 > NEGLIGIBLE).collect(),

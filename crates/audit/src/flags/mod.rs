@@ -10,7 +10,7 @@ mod uninformative;
 
 pub use duplicates::DuplicatePair;
 use market::estimate::ALPHA;
-use scale::Scale;
+use scale::RatingScale;
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, Normal};
 
@@ -73,12 +73,12 @@ impl Flags {
         consensus: &Consensus,
         covariances: &[PeerCovariance],
     ) -> Self {
-        let is_judged = |worker: &PeerCovariance| worker.answers() >= MIN_TO_JUDGE;
+        let is_judged = |worker: &PeerCovariance| worker.answers >= MIN_TO_JUDGE;
         let judged = covariances.iter().filter(|worker| is_judged(worker)).count().max(1);
         let rate = FALSE_FLAG_RATE / judged as f64;
         let critical_score = Normal::standard().inverse_cdf(1.0 - rate);
         let opposite_from = critical_score.max(OPPOSITE_FROM_AT_LEAST);
-        let scale = Scale::of(answers, covariances);
+        let scale = RatingScale::of(answers, covariances);
         let signal = |(index, worker): (usize, &PeerCovariance)| {
             let (by_matches, by_scale) = (worker.standard_score(), scale.standard_score(index));
             if !is_judged(worker) {
@@ -93,8 +93,7 @@ impl Flags {
         };
         let mut signals = Vec::from_iter(covariances.iter().enumerate().map(signal));
 
-        let shared = modelled.tasks().filter(|task| task.len() > 1);
-        let counts = CountsByWorker::new(modelled, shared.flatten());
+        let counts = CountsByWorker::shared(modelled);
         let suspects = signals.iter().zip(covariances);
         let suspects = Vec::from_iter(
             suspects.map(|(signal, worker)| *signal == Signal::Unclear && is_judged(worker)),

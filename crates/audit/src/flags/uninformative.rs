@@ -8,7 +8,7 @@
 use libm::{lgamma, log};
 
 use crate::answers::{Answers, CountsByWorker, WorkerCounts, votes};
-use crate::crowd::{Consensus, Matrix, mixture, normalise, normalise_logs};
+use crate::crowd::{Consensus, Matrix, normalise, normalise_logs, through};
 
 /// The best honest worker makes this share of the crowd's errors.
 const FEWEST_ERRORS: f64 = 0.2;
@@ -26,7 +26,7 @@ const LEANING_BATCH: f64 = 2.5;
 const LEAST_LEANING: f64 = 1.0 / 3.0;
 
 /// The log-likelihoods of one worker's answers.
-#[derive(Clone)]
+#[derive(Default)]
 struct Explanations {
     favourite: usize,
     by_honest_workers: [f64; HONEST_WORKERS],
@@ -45,25 +45,19 @@ pub(super) fn evidence(
     are_batches_sorted: bool,
 ) -> Vec<(usize, f64)> {
     let (labels, usual) = (answers.label_count(), usual_confusion(consensus, counts, suspects));
-    let priors = consensus.model.priors();
-    let shares = mixture(priors.iter().copied().zip(usual.iter().map(Vec::as_slice)));
+    let priors = consensus.priors();
+    let shares = through(priors, &usual);
     let start = |(&is_suspect, worker): (&bool, u32)| {
         let own = counts.get(worker).by_label;
         let favourite = (0..labels).max_by_key(|&label| own[label]).filter(|_| is_suspect)?;
-        let by_honest_workers = [0.0; HONEST_WORKERS];
-        Some(Box::new(Explanations {
-            favourite,
-            by_honest_workers,
-            by_uniform_batch: 0.0,
-            peers_favouring: 0.0,
-        }))
+        Some(Box::new(Explanations { favourite, ..Explanations::default() }))
     };
     let mut explanations = Vec::from_iter(suspects.iter().zip(0..).map(start));
 
     let (mut with_all, mut posterior) = (Vec::new(), Vec::new());
     // By label, over all answers: the sums of the peers' share of it, and of that share's square.
     let (mut moments, mut total) = (vec![[0.0; 2]; labels], 0.0);
-    for task in answers.tasks().filter(|task| task.len() > 1) {
+    for task in answers.shared_tasks() {
         consensus.weigh(task.iter(), &mut with_all);
         let (votes, peers) = (votes(task), (task.len() - 1) as f64);
         total += task.len() as f64;
@@ -75,7 +69,7 @@ pub(super) fn evidence(
         }
         for answer in task {
             let Some(sums) = &mut explanations[answer.worker as usize] else { continue };
-            let without_own = with_all.iter().zip(consensus.model.chances(answer.report()));
+            let without_own = with_all.iter().zip(consensus.chances(answer));
             posterior.clear();
             posterior.extend(without_own.map(|(all, own)| all / own));
             normalise(&mut posterior);
@@ -121,10 +115,8 @@ pub(super) fn evidence(
 /// The confusion of the workers who are not suspected, or of all if all are.
 fn usual_confusion(consensus: &Consensus, counts: &CountsByWorker, suspects: &[bool]) -> Matrix {
     const SUSPECTS_WEIGHT: f64 = 1e-6;
-    let mut workloads = vec![0.0; consensus.model.confusions().len()];
-    for ((&cohort, &is_suspect), worker) in
-        consensus.model.cohort_of().iter().zip(suspects).zip(0..)
-    {
+    let mut workloads = vec![0.0; consensus.confusions().len()];
+    for ((&cohort, &is_suspect), worker) in consensus.cohort_of.iter().zip(suspects).zip(0..) {
         let weight = if is_suspect { SUSPECTS_WEIGHT } else { 1.0 };
         workloads[usize::from(cohort)] += weight * f64::from(counts.get(worker).answers);
     }

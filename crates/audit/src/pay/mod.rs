@@ -6,9 +6,10 @@ mod rule;
 use market::{Error, Result};
 pub use platform::{Payment, Payout, Platform, PlatformSheet};
 pub(super) use rule::ScoringRule;
+use serde::{Deserialize, Serialize};
 
+use super::Audit;
 use super::answers::{Answers, OwnAnswer};
-use super::{Audit, BonusSheet};
 
 const MAX_BUDGET: f64 = 1e9;
 /// A smaller total score is what rounding leaves of 0.
@@ -16,11 +17,22 @@ const ROUNDING: f64 = 1e-9;
 
 /// What the user said about pay.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "cli", derive(clap::Args), command(about = None, long_about = None, next_help_heading = "Pay"))]
 pub(super) struct PayOptions {
+    /// The pay for one point of score [default: the bonus column, or else 0.1]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "B", value_parser = market::argument::number))]
     pub bonus: Option<f64>,
+    /// Score by this payment rule [default: dg13]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "RULE"))]
     pub rule: Option<String>,
+    /// Share out exactly this sum, in proportion to the workers' total scores above 0
+    #[cfg_attr(feature = "cli", arg(long, value_name = "MONEY", value_parser = market::argument::number))]
     pub budget: Option<f64>,
+    /// Also write the bonuses as prolific or toloka takes them
+    #[cfg_attr(feature = "cli", arg(long, value_parser = Platform::named))]
     pub platform: Option<Platform>,
+    /// The message that Toloka sends with each bonus
+    #[cfg_attr(feature = "cli", arg(long, value_name = "TEXT"))]
     pub reason: Option<String>,
 }
 
@@ -51,6 +63,25 @@ impl PayOptions {
     }
 }
 
+/// Each scored answer earns `bonus * (score + offset)`, and each worker's sum is rounded to a cent.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BonusSheet {
+    /// The pay for one point of score, `B`. Under a budget, what that comes to.
+    pub bonus: f64,
+    /// Added to every score, so that no pay is negative. It depends on no answer, and so changes
+    /// no incentive.
+    pub offset: f64,
+    /// The sum over the workers.
+    pub total_cents: u64,
+    /// What the offset comes to, which the workers get whatever they answer.
+    pub unconditional_cents: u64,
+    /// The sum that was shared out in proportion to the workers' total scores above 0, if any.
+    pub budget_cents: Option<u64>,
+    /// Whether an answer that was given under a known bonus is paid at that, in place of `bonus`.
+    pub follows_bonus_column: bool,
+}
+
 /// Sums over some scored answers.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct ScoreTotal {
@@ -74,7 +105,7 @@ impl ScoreTotal {
     }
 }
 
-pub(super) struct Payroll {
+pub(super) struct CrowdPay {
     pub all: ScoreTotal,
     pub by_worker: Vec<ScoreTotal>,
     /// By bonus level.
@@ -84,7 +115,7 @@ pub(super) struct Payroll {
     pub sheet: BonusSheet,
 }
 
-impl Payroll {
+impl CrowdPay {
     pub fn of(answers: &Answers, rule: &ScoringRule, options: &PayOptions) -> Result<Self> {
         let (bonus, follows_column) =
             (options.bonus.unwrap_or(Audit::DEFAULT_BONUS), options.follows_column(answers));
@@ -125,7 +156,6 @@ impl Payroll {
             bonus,
             offset,
             total_cents: cents.iter().sum(),
-
             unconditional_cents: to_cents(offset * all.bonus),
             budget_cents: options.budget.map(to_cents),
             follows_bonus_column: follows_column,

@@ -8,7 +8,7 @@
 
 mod classes;
 
-use classes::{ClassOverlaps, PeerClasses};
+use classes::PeerClasses;
 
 use super::answers::{Answers, CountsByWorker, Lists, OwnAnswer, WorkerCounts};
 
@@ -101,8 +101,7 @@ pub(super) fn each_answer(
 ) {
     let is_crowded = |own: &OwnAnswer| answers.of_task(own.task).len() > crowded;
     let counts = CountsByWorker::new(answers, answers.all());
-    let classes = PeerClasses::new(answers, by_worker, &counts, crowded);
-    let mut class_overlaps = ClassOverlaps::new(&classes);
+    let mut classes = PeerClasses::new(answers, by_worker, &counts, crowded);
     let (mut overlaps, mut met) = (vec![Overlap::default(); answers.worker_ids.len()], Vec::new());
     for (own_answers, worker) in by_worker.iter().zip(0..) {
         let own_counts = counts.get(worker);
@@ -127,7 +126,7 @@ pub(super) fn each_answer(
             }
         }
 
-        let mut scores = classes.score(own_counts, &on_crowded, &mut class_overlaps);
+        let mut scores = classes.score(own_counts, &on_crowded);
         for &peer in met.iter().filter(|_| !on_crowded.is_empty()) {
             let (shared, overlap) =
                 (shared(&on_crowded, by_worker.get(peer)), &mut overlaps[peer as usize]);
@@ -177,7 +176,7 @@ mod tests {
     use super::*;
 
     #[derive(Clone, Copy)]
-    struct Mark {
+    struct GivenAnswer {
         task: u32,
         worker: u32,
         label: u16,
@@ -189,11 +188,11 @@ mod tests {
     }
 
     /// The definition, word for word.
-    fn by_enumeration(all: &[Mark], worker: u32) -> Option<f64> {
-        let others = |of: Mark| {
+    fn by_enumeration(all: &[GivenAnswer], worker: u32) -> Option<f64> {
+        let others = |of: GivenAnswer| {
             all.iter().filter(move |other| other.worker == of.worker && other.task != of.task)
         };
-        let against = |own: Mark, peer: Mark| {
+        let against = |own: GivenAnswer, peer: GivenAnswer| {
             let pairs = others(own)
                 .flat_map(|one| others(peer).map(move |other| (one, other)))
                 .filter(|(one, other)| one.task != other.task);
@@ -202,7 +201,7 @@ mod tests {
                     - mean(pairs.map(|(one, other)| f64::from(one.label == other.label)))?,
             )
         };
-        let score = |own: &Mark| {
+        let score = |own: &GivenAnswer| {
             mean(
                 all.iter()
                     .filter(|peer| peer.task == own.task && peer.worker != worker)
@@ -224,7 +223,7 @@ mod tests {
             labels in 2..5u16,
             crowded in 0..9usize,
         ) {
-            let mark = |((task, worker), label)| Mark { task, worker, label: label % labels };
+            let mark = |((task, worker), label)| GivenAnswer { task, worker, label: label % labels };
             let all = Vec::from_iter(marks.into_iter().map(mark));
             let marks = all.iter().map(|mark| (mark.task, mark.worker, mark.label));
             let answers = Answers::of_marks(marks, [5, 9, labels.into()]);

@@ -1,13 +1,12 @@
 //! Makes a table of rows of cells, once it has found the header among them.
 
+use market::delimited::{SAMPLE_ROWS, TextRow};
+
 use super::header::{self, MAX_TITLE_ROWS, TableStart};
-use super::row::InputRow;
 use crate::read::omissions::Omission;
 use crate::read::options::ReadOptions;
 use crate::read::table::{InputColumn, InputTable};
 
-/// How many rows show what a file's rows are like.
-pub(super) const SAMPLE_ROWS: usize = 400;
 /// Of very wide rows, fewer are held back.
 const SAMPLE_CELLS: usize = 1_000_000;
 
@@ -15,7 +14,7 @@ pub(super) struct GridReader<'a> {
     pub table: &'a mut InputTable,
     options: &'a ReadOptions,
     /// The first rows, held back until the header is found.
-    sample: Vec<InputRow>,
+    sample: Vec<TextRow>,
 }
 
 impl<'a> GridReader<'a> {
@@ -23,11 +22,11 @@ impl<'a> GridReader<'a> {
         Self { table, options, sample: Vec::new() }
     }
 
-    pub fn error(&self, line: usize, cause: &str) -> String {
+    fn error(&self, line: usize, cause: &str) -> String {
         format!("{}: {cause}", self.table.place(Some(line)))
     }
 
-    pub fn push(&mut self, row: &InputRow) -> Result<(), String> {
+    pub fn push(&mut self, row: &TextRow) -> Result<(), String> {
         if row.trimmed().all(str::is_empty) {
             self.table.omissions.add(Omission::EmptyRow, 1);
         } else if !self.table.columns.is_empty() {
@@ -48,6 +47,14 @@ impl<'a> GridReader<'a> {
         let sample = std::mem::take(&mut self.sample);
         let TableStart { titles, has_header } = header::find(&sample, self.options);
         let [first, below @ ..] = &sample[titles..] else { return Ok(()) };
+        if !has_header
+            && self.table.sheet.is_none()
+            && let Some(rival) = rival_separator(&sample[titles..])
+        {
+            let cause =
+                format!("it is ambiguous whether {rival:?} separates the cells; add a header");
+            return Err(self.error(first.line, &cause));
+        }
         self.table.omissions.add(Omission::Title, titles);
         self.table.has_names = has_header;
         self.table.header_line = has_header.then_some(first.line);
@@ -64,7 +71,7 @@ impl<'a> GridReader<'a> {
         self.table.add_column(InputColumn::new(name, [""; 0])).map(drop)
     }
 
-    fn store(&mut self, row: &InputRow) -> Result<(), String> {
+    fn store(&mut self, row: &TextRow) -> Result<(), String> {
         // In a sheet no delimiter can have gone astray, so a wide row only has remarks beside it.
         while self.table.sheet.is_some() && self.table.columns.len() < row.cells.len() {
             self.add_column("")?;
@@ -89,4 +96,14 @@ impl<'a> GridReader<'a> {
         }
         Ok(())
     }
+}
+
+/// A separator that most rows have inside their cells, as often as the first. With no header to
+/// show the right one, the commas of a text or of decimals may have been taken for it.
+fn rival_separator(rows: &[TextRow]) -> Option<char> {
+    ['\t', ';', '|'].into_iter().find(|&rival| {
+        let count = |row: &TextRow| row.cells.as_slice().matches(rival).count();
+        let alike = rows.iter().filter(|row| count(row) == count(&rows[0]));
+        count(&rows[0]) > 1 && 2 * alike.count() >= rows.len()
+    })
 }

@@ -7,10 +7,10 @@ use std::collections::BTreeMap;
 use indexmap::IndexMap;
 use serde_json::Value;
 
-use super::{Platform, RowRule, find_all};
-use crate::read::format::json::{as_cell, nested};
+use super::{PlatformColumns, RowRule, find_all};
 use crate::read::labels::is_missing;
 use crate::read::names::{after, has_word, key};
+use crate::read::nested::{as_cell, nested};
 use crate::read::omissions::Omission;
 use crate::read::options::MatrixRows;
 use crate::read::table::{InputColumn, InputTable};
@@ -41,16 +41,15 @@ const NO_RESPONSE: [&str; 14] = [
     "EX Spam",
 ];
 
-pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, String> {
+pub(super) fn recognise(table: &mut InputTable) -> Result<Option<PlatformColumns>, String> {
     let import = |row: usize, column: usize| {
-        let cell = nested(&table.columns[column].cell(row).to_lowercase());
+        let cell = nested(&table.cell(column, row).to_lowercase());
         cell.filter(|cell| cell.get("importid").is_some())
     };
     let ids = table.rows().take(2).find(|&row| import(row, 0).is_some());
     let response = table.find("ResponseId");
     // The wording of its own columns is their names again. Any one of them may have been deleted.
-    let repeats_name =
-        |column: usize| key(table.columns[column].cell(0)) == key(table.name(column));
+    let repeats_name = |column: usize| key(table.cell(column, 0)) == key(table.name(column));
     let is_worded =
         ids == Some(1) || response.into_iter().chain(table.find("StartDate")).any(repeats_name);
     if ids.is_none() && !is_worded || table.rows().is_empty() {
@@ -59,7 +58,7 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, Stri
 
     let columns = 0..table.columns.len();
     let imports = Vec::from_iter(columns.clone().map(|column| import(ids?, column)));
-    let wording = |column: usize| if is_worded { table.columns[column].cell(0) } else { "" };
+    let wording = |column: usize| if is_worded { table.cell(column, 0) } else { "" };
     let (mut answers, mut set_aside, mut wordings) = (Vec::new(), Vec::new(), BTreeMap::new());
     for (column, import) in columns.zip(&imports) {
         let id = import.as_ref().map_or(table.name(column).into(), |of| as_cell(&of["importid"]));
@@ -91,7 +90,7 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, Stri
 
     let no_response = Omission::Skipped("answer", "whose `Status` is a preview, a test or spam");
     let recruit = find_all(table, &RECRUITS).into_iter().find(|&id| !table.columns[id].is_empty());
-    Ok(Some(Platform {
+    Ok(Some(PlatformColumns {
         name: Some("a Qualtrics survey"),
         worker: recruit.or(response),
         answers,
@@ -102,7 +101,7 @@ pub(super) fn recognise(table: &mut InputTable) -> Result<Option<Platform>, Stri
         times: find_all(table, &["RecordedDate", "EndDate", "StartDate"]),
         rules: Vec::from_iter(RowRule::on(table.find("Status"), &NO_RESPONSE, no_response)),
         rows: Some(MatrixRows::Workers),
-        ..Platform::default()
+        ..PlatformColumns::default()
     }))
 }
 
@@ -141,7 +140,7 @@ fn split_questions(answers: &[usize], imports: &[Option<Value>]) -> Vec<Boxes> {
 /// One column of the ticked boxes, as an export that is not split has it.
 fn join_boxes(table: &InputTable, boxes: &Boxes) -> InputColumn {
     let answer = |row: usize| {
-        let cells = boxes.iter().map(|(column, number)| (table.columns[*column].cell(row), number));
+        let cells = boxes.iter().map(|(column, number)| (table.cell(*column, row), number));
         let ticked = cells.clone().filter(|(cell, _)| *cell != "0" && !is_missing(cell));
         // By number, a ticked box is 1. By text, it has its own label.
         let labels = ticked.map(|(cell, number)| if cell == "1" { number.as_str() } else { cell });
