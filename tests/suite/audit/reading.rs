@@ -39,13 +39,14 @@ fn pages_of_text_with_semicolons_do_not_choose_the_separator() {
 }
 
 #[test]
-fn commas_in_every_row_of_a_file_without_a_header_are_not_taken_for_the_separator() {
-    let row = "Is pear {t} ripe, or not?\t{w}\t{l}\t0,5";
-    let bare = Audit::of_bytes(file("", row, WORDS));
-    let by_position = bare.task_column("1").worker_column("2").label_column("3");
-    let refusal = Runner::new().audit(&by_position).unwrap_err().to_string();
-    assert_mentions(&refusal, &["separates the cells; add a header"]);
-    assert_reads_clean(audit(file("task\tworker\tlabel\tweight\n", row, WORDS)));
+fn commas_in_every_row_are_not_taken_for_the_separator() {
+    for separator in ["\t", ";", "|"] {
+        let row = ["Is pear {t} ripe, or not?", "{w}", "{l}", "0,5"].join(separator);
+        let header = ["task", "worker", "label", "weight\n"].join(separator);
+        for title in ["", "Results\n", "Results, 3 May\n\n"] {
+            assert_reads_clean(audit(file(&format!("{title}{header}"), &row, WORDS)));
+        }
+    }
 }
 
 #[test]

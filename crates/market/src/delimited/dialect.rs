@@ -1,11 +1,10 @@
-//! What a file's first rows are like, which tells a stray quotation mark from a real one.
+//! What a file's first rows are like, which gives its separator and tells a stray quotation mark
+//! from a real one.
 
-use std::collections::HashSet;
-use std::io::{self, Cursor, SeekFrom};
+use std::collections::{BTreeMap, HashSet};
+use std::io::{Cursor, SeekFrom};
 
 use csv::{Position, ReaderBuilder, StringRecord};
-use csv_nose::{SampleSize, Sniffer};
-use rayon::ThreadPoolBuilder;
 
 use super::{SAMPLE_ROWS, trim};
 
@@ -30,32 +29,15 @@ pub(super) struct Dialect {
 }
 
 impl Dialect {
-    pub fn of(sample: &str) -> io::Result<Self> {
-        // The lines of a quoted page of text would outvote the real rows.
-        let unquoted = Vec::from_iter(sample.split('"').step_by(2)).join("text");
-        let sniff = || {
-            Sniffer::new()
-                .sample_size(SampleSize::Records(SAMPLE_ROWS))
-                .sniff_bytes(unquoted.as_bytes())
-        };
-        // Left to itself it starts rayon's global pool, which hangs in a process that Python forks.
-        let found = ThreadPoolBuilder::new()
-            .num_threads(1)
-            .build()
-            .map_err(io::Error::other)?
-            .install(sniff);
-        let separator =
-            found.map(|of| of.dialect.delimiter).ok().filter(u8::is_ascii).unwrap_or(b',');
-
-        let mut builder = ReaderBuilder::new();
-        builder.delimiter(separator).has_headers(false).flexible(true);
-        let mut parser = builder.from_reader(Cursor::new(sample.to_owned()));
+    pub fn of(sample: &str) -> Self {
+        let separator = separator(sample);
+        let mut parser = parser(separator, sample);
         let rows = parser.records().take(SAMPLE_ROWS).flatten();
         let rows =
             Vec::from_iter(rows.filter(|row| row.len() > 1 && !row.as_slice().contains('\n')));
         let widths = rows.iter().map(StringRecord::len).collect();
         let cells = rows.iter().flat_map(filled_cells).collect();
-        Ok(Self { separator: separator.into(), parser, widths, cells })
+        Self { separator: separator.into(), parser, widths, cells }
     }
 
     /// A row's cells, and whether a quote is left open. The cells ignore such a quote.
@@ -110,6 +92,30 @@ impl Dialect {
             OpenQuote::Real
         }
     }
+}
+
+fn parser(separator: u8, text: &str) -> csv::Reader<Cursor<String>> {
+    let mut builder = ReaderBuilder::new();
+    builder.delimiter(separator).has_headers(false).flexible(true);
+    builder.from_reader(Cursor::new(text.to_owned()))
+}
+
+/// The one that cuts the most lines into one number of cells, and then into the most cells.
+///
+/// The crates for this take a decimal comma for the separator when a title stands above the header.
+fn separator(sample: &str) -> u8 {
+    let evenness = |separator: u8| {
+        let mut lines_by_width = BTreeMap::new();
+        for row in parser(separator, sample).records().take(SAMPLE_ROWS).flatten() {
+            *lines_by_width.entry(row.len()).or_insert(0) +=
+                1 + row.as_slice().matches('\n').count();
+        }
+        let cuts = lines_by_width.into_iter().filter(|&(width, _)| width > 1);
+        Some((cuts.map(|(width, lines)| (lines, width)).max()?, separator))
+    };
+    // Of those that serve equally well, the last is taken.
+    let best = b"|;,\t".map(evenness).into_iter().flatten().max_by_key(|&(evenness, _)| evenness);
+    best.map_or(b' ', |(_, separator)| separator)
 }
 
 fn filled_cells(row: &StringRecord) -> impl Iterator<Item = (usize, String)> {

@@ -1,7 +1,7 @@
 //! The one reader of CSV, TSV and their kin, for label files and tables of workers.
 //!
-//! `csv-nose` finds the separator, and `csv` splits the rows. The text is taken line by line, so
-//! that each row knows its line, and a stray quotation mark swallows no rows.
+//! The text is taken line by line, so that each row knows its line, and a stray quotation mark
+//! swallows no rows.
 
 mod dialect;
 mod lines;
@@ -64,7 +64,7 @@ impl<R: BufRead> DelimitedReader<R> {
     /// Looks ahead to find the separator.
     pub fn new(source: R) -> io::Result<Self> {
         let mut lines = Lines::new(source);
-        let dialect = Dialect::of(&lines.sample()?)?;
+        let dialect = Dialect::of(&lines.sample()?);
         Ok(Self { lines, dialect, stray_quotes: Vec::new(), doubtful_lines: Vec::new() })
     }
 

@@ -47,14 +47,6 @@ impl<'a> GridReader<'a> {
         let sample = std::mem::take(&mut self.sample);
         let TableStart { titles, has_header } = header::find(&sample, self.options);
         let [first, below @ ..] = &sample[titles..] else { return Ok(()) };
-        if !has_header
-            && self.table.sheet.is_none()
-            && let Some(rival) = rival_separator(&sample[titles..])
-        {
-            let cause =
-                format!("it is ambiguous whether {rival:?} separates the cells; add a header");
-            return Err(self.error(first.line, &cause));
-        }
         self.table.omissions.add(Omission::Title, titles);
         self.table.has_names = has_header;
         self.table.header_line = has_header.then_some(first.line);
@@ -96,14 +88,4 @@ impl<'a> GridReader<'a> {
         }
         Ok(())
     }
-}
-
-/// A separator that most rows have inside their cells, as often as the first. With no header to
-/// show the right one, the commas of a text or of decimals may have been taken for it.
-fn rival_separator(rows: &[TextRow]) -> Option<char> {
-    ['\t', ';', '|'].into_iter().find(|&rival| {
-        let count = |row: &TextRow| row.cells.as_slice().matches(rival).count();
-        let alike = rows.iter().filter(|row| count(row) == count(&rows[0]));
-        count(&rows[0]) > 1 && 2 * alike.count() >= rows.len()
-    })
 }
