@@ -14,8 +14,10 @@ const HEIGHT: usize = 28;
 const MAX_NOTES: usize = 3;
 const MAX_LINES_TO_COPY: usize = 4;
 const MAX_SENTENCE_CHARACTERS: usize = 500;
-/// A table's text is cut to the first of these at which it fits.
-const TEXT_WIDTHS: [usize; 6] = [WIDTH, 48, 36, 28, 22, 16];
+/// The ways to narrow a table, from the mildest: the most characters of text in a cell, and how many
+/// of the last columns are left out. After these, more columns go.
+const CUTS: [(usize, usize); 7] =
+    [(WIDTH, 0), (48, 0), (36, 0), (28, 0), (28, 1), (22, 1), (16, 1)];
 const BULLET: &str = "- ";
 const GUTTER: &str = "  ";
 
@@ -84,20 +86,16 @@ impl Table {
     /// The heading, and at most `room` more lines.
     fn lines(&self, room: usize) -> Vec<String> {
         let shown = if self.rows.len() > room { room - 1 } else { self.rows.len() };
-        let cut_to = |most| {
-            Vec::from_iter(
-                self.columns[..self.printed].iter().map(|column| column.padded(shown, most)),
-            )
+        let cut = |(most, dropped): (usize, usize)| {
+            let kept = &self.columns[..self.printed.saturating_sub(dropped).max(1)];
+            Vec::from_iter(kept.iter().map(|column| column.padded(shown, most)))
         };
-        let fits = |columns: &[Vec<String>]| {
+        let fits = |columns: &Vec<Vec<String>>| {
             let widths = columns.iter().map(|column| display_width(&column[0]) + GUTTER.len());
             widths.sum::<usize>() <= WIDTH + GUTTER.len()
         };
-        let whole = TEXT_WIDTHS.into_iter().map(cut_to).find(|columns| fits(columns));
-        let mut columns = whole.unwrap_or_else(|| cut_to(TEXT_WIDTHS[TEXT_WIDTHS.len() - 1]));
-        while !fits(&columns) {
-            columns.pop();
-        }
+        let cuts = CUTS.into_iter().chain((2..self.printed).map(|dropped| (16, dropped)));
+        let columns = cuts.map(cut).find(fits).unwrap_or_default();
         let line = |row: usize| {
             let cells = Vec::from_iter(columns.iter().map(|column| column[row].as_str()));
             cells.join(GUTTER).trim_end().to_owned()

@@ -146,6 +146,22 @@ fn a_crowd_that_shrinks_gets_more_tasks_only_from_then_on() {
     assert_eq!(labels(&resolve(&scenario.to_toml())), labels(&scenario));
 }
 
+#[test]
+fn a_ring_that_grows_or_is_replaced_does_not_depend_on_which_group_is_ahead() {
+    let count = |at, count| format!("{{ at = {at}, set = {{ 'workers.ring.count' = {count} }} }}");
+    for changes in [count(11, 3), format!("{}, {}", count(11, 0), count(12, 1))] {
+        for seed in 0..12 {
+            let scenario = resolve(&format!(
+                "seed = {seed}\nrounds = 20\nreplications = 1\nrequester.learner = 'fixed'\nchanges = [{changes}]\n\
+                 workers = [{{ name = 'a', count = 20 }}, {{ name = 'ring', count = 1, policy = 'copy-ring' }}]"
+            ));
+            let [in_blocks, in_step] =
+                [0, 1].map(|rounds| Runner::new().block_rounds(rounds).run(&scenario).unwrap());
+            assert_eq!(in_blocks, in_step);
+        }
+    }
+}
+
 /// The one exception, which nothing can avoid while workers keep their groups.
 #[test]
 fn the_groups_are_drawn_anew_only_if_departures_would_leave_one_too_small() {

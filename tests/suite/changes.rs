@@ -237,7 +237,7 @@ fn every_command_works_in_a_market_that_changes() {
     assert!(workspace.ok(&format!("trace {fixed} --worker bots --summary")).contains("bots"));
     assert!(
         workspace
-            .ok(&format!("compare {fixed} --rule dg13 --set rounds=30"))
+            .told(&format!("compare {fixed} --rule dg13 --set rounds=30"))
             .contains("as it is in round 1")
     );
     workspace.refuses(&format!("evolve {fixed}"), &["imitation decides the counts"]);

@@ -341,7 +341,7 @@ fn assert_finding_holds(example: &str) {
     // The tables hold closed forms, which the size of the simulation does not move.
     let least = "--generations 1 --set rounds=1 --set replications=1";
     let printed = Workspace::new().ok(&format!("{command} {least}"));
-    let points = Vec::from_iter(printed.lines().skip(1).take_while(|line| !line.is_empty()));
+    let points = Vec::from_iter(printed.split("\n\n").nth(1).unwrap().lines().skip(2));
     assert_eq!(rows.len(), points.len());
     for (row, point) in zip(rows, points) {
         let cells = Vec::from_iter(point.split_whitespace());

@@ -43,7 +43,7 @@ env | grep -q ^SCANCEL_ && exit
 grep -v "^$cluster.$word[[:space:]]" queue > rest; mv rest queue
 "#;
 /// Empties the queue, and runs the jobs whose task matches the argument.
-const RUN_JOBS: &str = r#"cut -f 3,6 queue | while read -r task script; do
+const RUN_JOBS: &str = r#"cut -f 3,5 queue | while read -r task script; do
     case $task in $1) SLURM_ARRAY_TASK_ID=$task sh "$script" >> jobs.log 2>&1 ;; esac
 done
 : > queue

@@ -146,7 +146,7 @@ fn a_copy_is_flagged_with_its_source() {
     let workspace = Workspace::new();
     let crowd = Crowd { workers: 20, tasks: 1200, has_copy: true, ..HONEST };
     workspace.write("a.csv", crowd.file(1));
-    assert_mentions(&workspace.ok("audit a.csv --out o"), &["one copies the other: 19 and copy."]);
+    assert_mentions(&workspace.ok("audit a.csv --out o"), &["both use one source: 19 and copy."]);
     let workers = workspace.rows("o/workers.csv");
     let duplicates = workers.iter().filter(|worker| worker["signal"] == "duplicate");
     let partners = Vec::from_iter(duplicates.map(|worker| &worker["duplicate_of"]));

@@ -214,7 +214,7 @@ fn the_search_is_in_the_default_menu_unless_it_gets_no_candidates() {
 fn the_bytes_do_not_depend_on_threads_and_the_output_says_what_was_tried() {
     let workspace = Workspace::new();
     let command = "stress scenarios/agreement.toml --set rounds=60 --set workers.rational.count=8 --to search --candidates 25 --coalition 2 --max-replications 10";
-    let printed = workspace.ok(&format!("{command} --threads 1 --out one"));
+    let printed = workspace.told(&format!("{command} --threads 1 --out one"));
     workspace.ok(&format!("{command} --threads 3 --out three"));
     workspace.assert_same_results("one", "three");
     let printed = Vec::from_iter(printed.split_whitespace()).join(" ");

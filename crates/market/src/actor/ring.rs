@@ -91,7 +91,8 @@ impl RingActor {
 
     /// `messages` closes when the campaign is over.
     pub async fn run(mut self, mut messages: mpsc::Receiver<RingMessage>) -> Result<()> {
-        let (mut waiting, mut has_signals) = (BTreeMap::new(), false);
+        // By stage, since a newcomer's group may reach the next one while the others still confer.
+        let (mut arrived, mut has_signals) = (BTreeMap::<_, BTreeMap<_, _>>::new(), false);
         while let Some(message) = messages.recv().await {
             let stage = match message {
                 RingMessage::Paid { worker, payments } => {
@@ -100,15 +101,16 @@ impl RingActor {
                 }
                 RingMessage::Confer { statement, reply } => {
                     let stage = statement.stage;
-                    waiting.insert(statement.worker, (statement, reply));
+                    arrived.entry(stage).or_default().insert(statement.worker, (statement, reply));
                     stage
                 }
             };
+            let waiting = arrived.entry(stage).or_default();
             if waiting.len() < self.membership[&stage].len() {
                 continue;
             }
             let (mut statements, replies): (Vec<_>, Vec<_>) =
-                std::mem::take(&mut waiting).into_values().unzip();
+                std::mem::take(waiting).into_values().unzip();
             let outcome = guarded(|| self.decide(stage, has_signals, &mut statements))
                 .map_err(|cause| self.failure(stage, &cause));
             has_signals = !has_signals;

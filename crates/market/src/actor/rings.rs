@@ -50,8 +50,13 @@ impl RingDirectory {
         groups: &Groups,
     ) -> Vec<(&'a RingSpec, Membership)> {
         let (world, turnover) = (&replication.world, &replication.world.turnover);
-        let (mut rings, mut numbers) = (Vec::new(), BTreeMap::new());
+        let (mut rings, mut numbers) = (Vec::<(_, Membership)>::new(), BTreeMap::new());
         for (index, stage) in world.stages().enumerate().filter(|(_, stage)| stage.has_rings()) {
+            // A ring ends with its last member. Only one who stays can keep its stages in order.
+            numbers.retain(|_, number: &mut usize| {
+                let mut members = rings[*number].1.values().next_back().into_iter().flatten();
+                members.any(|&member| turnover.stages_of(member).contains(&index))
+            });
             let mut switched_so_far: BTreeMap<&str, usize> = BTreeMap::new();
             for worker in (0..turnover.everyone() as u32)
                 .filter(|&worker| turnover.stages_of(worker).contains(&index))
