@@ -11,7 +11,8 @@ use super::{Report, Table};
 const WIDTH: usize = 100;
 /// The command adds two lines, to say where the page is.
 const HEIGHT: usize = 28;
-const MAX_NOTES: usize = 3;
+/// Notes are printed only to make up this many remarks.
+const FEW_REMARKS: usize = 3;
 const MAX_LINES_TO_COPY: usize = 4;
 const MAX_SENTENCE_CHARACTERS: usize = 500;
 /// The ways to narrow a table, from the mildest: the most characters of text in a cell, and how many
@@ -61,7 +62,8 @@ impl Report {
             remarks.splice(kept.., [vec![format!("… and {more}.")]]);
             return remarks.concat();
         }
-        for note in self.notes.iter().take(MAX_NOTES).map(|note| wrap(note, BULLET)) {
+        let notes = self.notes.iter().take(FEW_REMARKS.saturating_sub(remarks.len()));
+        for note in notes.map(|note| wrap(note, BULLET)) {
             if height(&remarks) + note.len() <= spare {
                 remarks.push(note);
             }

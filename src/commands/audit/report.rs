@@ -20,8 +20,8 @@ pub(super) fn report(summary: &AuditSummary) -> Report {
         setting: format!("{} {}", size(summary), reading(summary)),
         tables: tables(summary),
         warnings: summary.warnings.clone(),
-        findings: decisions(summary),
-        notes: [agreement(summary)].into_iter().chain(ties(summary)).collect(),
+        findings: [decisions(summary), vec![agreement(summary)]].concat(),
+        notes: ties(summary).into_iter().collect(),
         figures: figures(summary),
         scenario: summary.scenario.clone(),
         ..Report::default()

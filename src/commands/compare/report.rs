@@ -63,7 +63,7 @@ fn findings(summary: &ComparisonSummary) -> Vec<String> {
             "A constant added to a score changes her utility under `linear` and `floored`, so there it does not rank the rules.".into()
         }),
         (summary.ranking_differs == Some(true)).then(|| "The ranking differs between the schemes.".into()),
-        those(|row| row.gain_from_lying.is_none()).map(|rules| format!("No exact gain from lying is known under {rules}; `stress` measures it.")),
+        those(|row| row.gain_from_lying.is_none()).map(|rules| format!("The exact gain from lying is unknown under {rules}; `stress` measures it.")),
     ];
     findings.into_iter().flatten().collect()
 }

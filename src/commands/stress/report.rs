@@ -64,12 +64,12 @@ pub(super) fn report(scenario: &Scenario, summary: &StressSummary) -> Report {
         let names = first_few(summary.skipped_cohorts.iter().map(|cohort| name(cohort)), MAX_NAMED);
         report.warnings.push(format!("Left out, since the coalition does not fit them: {names}."));
     }
-    report.notes.extend(summary.assumptions.iter().cloned());
     if let Some(names) = named(|one| one.search.as_ref().is_some_and(|search| search.at_edge)) {
         report.notes.push(format!(
             "At the edge of the values searched, so that one beyond may do better: {names}."
         ));
     }
+    report.notes.extend(summary.assumptions.iter().cloned());
     Report { tables: vec![table(summary, &ranked)], figures: gains::figures(summary), ..report }
 }
 
