@@ -42,7 +42,7 @@
 //!
 //! # Logging
 //!
-//! Each actor has a [`tracing`] span. A subscriber that enables `peerprice::task` at level `TRACE`
+//! Each actor has a `tracing` span. A subscriber that enables `peerprice::task` at level `TRACE`
 //! gets an event for each task of each worker, and one that enables `peerprice::round` at `DEBUG`
 //! gets one for each of the requester's rounds. Neither changes a result.
 
