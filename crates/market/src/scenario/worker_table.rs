@@ -95,11 +95,19 @@ fn parse(text: &str) -> Result<(Table, Vec<u64>), (u64, String)> {
                 "a column has no heading; name its key, or remove it".into(),
             ));
         }
-        if table.insert(header.clone(), column.into()).is_some() {
+        if table.insert(key_of(header), column.into()).is_some() {
             return Err((*header_line, format!("two columns are headed `{header}`; keep one")));
         }
     }
     Ok((table, rows.iter().map(|row| row.0).collect()))
+}
+
+/// The key that a heading such as `P High` names. A user's own policy may have keys in capitals.
+fn key_of(heading: &str) -> String {
+    if heading.starts_with("policy.") {
+        return heading.into();
+    }
+    heading.to_lowercase().replace(' ', "_")
 }
 
 /// The separator, and the header and the rows below it that are not empty.
@@ -194,6 +202,13 @@ mod tests {
         for row in ["#N/A,0.7", "#DIV/0!,0.7", "####,0.7", "-,-", "?,?"] {
             assert_eq!(parse(&format!("p_high,p_low\n0.9,0.6\n{row}")).unwrap_err().0, 3, "{row}");
         }
+    }
+
+    #[test]
+    fn a_heading_may_have_capitals_and_spaces() {
+        let clean = parse("p_high,p_low,policy.Alpha\n0.9,0.6,1").unwrap();
+        assert_eq!(parse("P_HIGH,P Low,policy.Alpha\n0.9,0.6,1").unwrap(), clean);
+        assert!(parse("p_high,P High\n0.9,0.6").unwrap_err().1.contains("two columns"));
     }
 
     #[test]
