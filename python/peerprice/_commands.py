@@ -42,7 +42,7 @@ def run(
         out: A folder to write the result files in, and to carry on from.
         force: Write in a folder that holds something else.
         fresh: Reuse no replication that the folder has saved.
-        resume: Reuse saved replications even if your own code played them. It must not have changed.
+        resume: Reuse saved replications that your own code played. It must not have changed.
         threads: The most threads to compute on, by default one for each core.
         block_rounds: The most rounds in one message. It changes no result.
         allow_external: Let `external` policies start their programs.
