@@ -118,6 +118,14 @@ fn prose(text: &str) -> Markup {
     }
 }
 
+/// A key such as `payment.spot_check` has no space to wrap at, and would crowd out the answer.
+fn heading(text: &str) -> Markup {
+    html! {
+        @if text.contains([' ', '`']) { (prose(text)) }
+        @else { @for part in text.split_inclusive(['.', '_']) { (part) wbr; } }
+    }
+}
+
 impl Table {
     fn markup(&self) -> Markup {
         let columns = Vec::from_iter(self.columns.iter().map(|column| (column, column.class())));
@@ -126,7 +134,7 @@ impl Table {
             @if !columns.is_empty() {
                 h2 { (self.title) }
                 div.wide { table {
-                    tr { @for (column, class) in &columns { th class=[class] { (prose(&column.heading)) } } }
+                    tr { @for (column, class) in &columns { th class=[class] { (heading(&column.heading)) } } }
                     @for row in 0..self.rows.len() {
                         tr { @for (column, class) in &columns { td class=[class] { (prose(&column.cells[row])) } } }
                     }
