@@ -51,14 +51,13 @@ fn findings(summary: &ComparisonSummary) -> Vec<String> {
         Some(row_names(summary, summary.rules.iter().filter(|row| test(row))))
             .filter(|names| !names.is_empty())
     };
-    let negative = summary.rules.iter().map(|row| row.negative_pay_rate).fold(0.0, f64::max);
     let findings = [
         Some(match those(|row| cheats(row).any(|(gain, ..)| gain.ends().0 > 0.0)) {
             Some(rules) => format!("The whole crowd gains by colluding under {rules}."),
             None => "No collusion that was tried was shown to pay. Another may.".into(),
         }),
         those(|row| row.gain_from_lying > Some(0.0)).map(|rules| format!("A lone worker gains by lying under {rules}.")),
-        (negative > 0.0).then(|| format!("No platform takes money back, yet pay is below zero for as many as {} of the labels.", percent(negative))),
+        those(|row| row.negative_pay_rate > 0.0).map(|rules| format!("No platform takes money back, yet pay can be below zero under {rules}.")),
         those(|row| ["linear", "floored"].iter().any(|kind| policy(&row.scheme).starts_with(kind))).map(|_| {
             "A constant added to a score changes her utility under `linear` and `floored`, so there it does not rank the rules.".into()
         }),
