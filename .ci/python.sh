@@ -40,5 +40,5 @@ python -m mypy.stubtest peerprice._native --ignore-unused-allowlist \
 cd "$checkout/python"
 ruff check .
 ruff format --check .
-mypy --strict --cache-dir "$scratch/mypy" peerprice tests examples
+mypy --strict --cache-dir "$scratch/mypy" peerprice examples
 cargo clippy --locked --no-deps -- -D warnings

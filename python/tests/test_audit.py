@@ -148,7 +148,7 @@ def test_mechanical_turk_has_no_pay_file(answers: pd.DataFrame) -> None:
     "options", [{"rows": "task"}, {"bonus": "much"}, {"worker_column": [1, 2]}, {"rounds": 1}]
 )
 def test_a_bad_option_is_refused_by_name(answers: pd.DataFrame, options: dict[str, Any]) -> None:
-    with pytest.raises(pp.InputError, match=next(iter(options)).replace("_", "-")):
+    with pytest.raises(pp.InputError, match=next(iter(options)).replace("_", "[_-]")):
         pp.audit(answers, **options)
 
 

@@ -118,7 +118,7 @@ def test_one_python_worker_removes_the_regret_and_the_result_says_why() -> None:
     run = pp.run(market("bne", workers=workers), policies={"own": Diligent})
     assert run.summary["metrics"]["regret"] is None
     assert 'cohort "guest" plays `own`' in run.summary["no_closed_form"]
-    assert f"regret to compare with: {run.summary['no_closed_form']}" in " ".join(str(run).split())
+    assert f"no best bonus or regret: {run.summary['no_closed_form']}" in " ".join(str(run).split())
 
 
 def test_a_rule_with_a_lowest_score_can_be_shifted() -> None:
