@@ -49,6 +49,7 @@ pub(crate) use stream::{Bernoulli, Categorical, WORDS, fraction, words_below};
 pub use stream::{Coins, Purpose, StreamOwner, StreamSeed};
 pub use tasks::confusion::Confusion;
 pub use tasks::cost::{Cost, CostSampler};
+pub(crate) use tasks::label::PerLabel;
 pub use tasks::label::{Category, Effort};
 pub use tasks::label_set::{LabelName, LabelSet};
 pub use tasks::task_model::{TaskKind, TaskModel, TaskType};

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::estimator::quality_of;
 use super::{Estimator, accuracy_from_match_rate};
 use crate::game::{
-    AgreementRule, Category, Confusion, Objective, ReportCounts, RoundReports, RuleSpec, Rules,
-    Scheme, ScoreDistribution, Ties, group_sizes,
+    AgreementRule, Category, Confusion, Objective, PerLabel, ReportCounts, RoundReports, RuleSpec,
+    Rules, Scheme, ScoreDistribution, Ties, group_sizes,
 };
 use crate::theory::VoteSolver;
 
@@ -69,7 +69,7 @@ impl Belief {
 pub(super) struct ReportTotals {
     pub pairs: u64,
     pub matches: u64,
-    by_label: Vec<u64>,
+    by_label: PerLabel<u64>,
     rounds: u64,
     mean_scores: f64,
     counts: Option<ReportCounts>,
@@ -79,7 +79,7 @@ pub(super) struct ReportTotals {
 #[derive(Clone, Debug)]
 pub(super) struct ReportProfile {
     /// `C b[x] - 1` for each label but the first. With two labels it is the mean report.
-    pub leans: Vec<f64>,
+    pub leans: PerLabel<f64>,
     /// The mean score against a peer, unless it is to follow from the accuracy.
     pub score: Option<f64>,
 }
@@ -91,9 +91,9 @@ impl ReportProfile {
     }
 
     /// The truths' shares `w` in a crowd of quality `q`, from `b = q w + (1 - q) / C`.
-    fn prior(&self, quality: f64) -> Vec<f64> {
+    fn prior(&self, quality: f64) -> PerLabel<f64> {
         let weight = |lean: f64| if quality > 0.0 { (1.0 + lean / quality).max(0.0) } else { 1.0 };
-        let mut prior = Vec::from_iter(self.all_leans().map(weight));
+        let mut prior = PerLabel::from_iter(self.all_leans().map(weight));
         let scale = prior.iter().sum::<f64>();
         prior.iter_mut().for_each(|share| *share /= scale);
         prior
@@ -309,7 +309,7 @@ impl Campaign {
 
     fn vote_accuracy(&self, crowd: &[(usize, f64)], prior: &[f64]) -> f64 {
         let right_on = |truth: Category| {
-            let reports = Vec::from_iter(crowd.iter().flat_map(|&(_, p)| {
+            let reports = PerLabel::from_iter(crowd.iter().flat_map(|&(_, p)| {
                 let confusion = Confusion::even(p, self.labels);
                 (0..self.labels).map(move |report| confusion.probability(truth.index(), report))
             }));
@@ -342,7 +342,7 @@ mod tests {
         // The paper's market at a bonus of 0.5, where two workers match at (1 + q²) / 2.
         let match_rate = (1.0 + (2.0 * 0.813639f64 - 1.0).powi(2)) / 2.0;
         let scenario = Draft::example("paper").unwrap().resolve().unwrap();
-        let profile = ReportProfile { leans: vec![0.0], score: None };
+        let profile = ReportProfile { leans: smallvec::smallvec![0.0], score: None };
         let belief = scenario.world().campaign.assess_profile(0.5, 1000, match_rate, &profile);
         assert!((belief.utility - 0.849732).abs() < 1e-5);
     }

@@ -1,6 +1,6 @@
 //! What the requester hears of a round.
 
-use crate::game::{Category, ReportCounts, RuleSpec, Submission};
+use crate::game::{Category, PerLabel, ReportCounts, RuleSpec, Submission};
 
 /// All that a learner may know of one group's round: its reports, counted.
 #[derive(Clone, Debug, Default)]
@@ -28,7 +28,7 @@ pub struct RoundReports {
     /// On how many of those her vote was right.
     pub right_votes: u64,
     /// How many reports gave each label.
-    pub(crate) by_label: Vec<u64>,
+    pub(crate) by_label: PerLabel<u64>,
     /// The scored reports and their pairs, if the estimate of the score takes them.
     pub(crate) counts: Option<ReportCounts>,
 }
@@ -42,8 +42,8 @@ impl RoundReports {
     /// Counts a round. If each worker's pairs are wanted, `workers` must have an entry for each seat.
     pub(crate) fn add_round(&mut self, labels: usize, rule: &RuleSpec, submission: Submission) {
         let Submission { layout, reports, model_labels, .. } = submission;
-
         self.by_label.resize(labels, 0);
+        let by_label = self.by_label.as_mut_slice();
         if rule.agreement.is_none() && rule.has_closed_form {
             self.counts = Some(ReportCounts::new(labels, rule.needs.contexts(labels)));
         }
@@ -57,7 +57,7 @@ impl RoundReports {
                 for ballot in ballots() {
                     self.matches += u64::from(tally[ballot.index()]);
                     tally[ballot.index()] += 1;
-                    self.by_label[ballot.index()] += 1;
+                    by_label[ballot.index()] += 1;
                 }
                 if !self.workers.is_empty() {
                     for (ballot, &(_, offset)) in ballots().zip(&row.voters) {

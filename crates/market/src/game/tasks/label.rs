@@ -8,6 +8,9 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Category(pub(crate) u8);
 
+/// A value for each label. A learner makes several such lists a round, so short ones are inline.
+pub(crate) type PerLabel<T> = smallvec::SmallVec<[T; 4]>;
+
 impl Category {
     /// The most labels that a scenario may have.
     pub const MAX_COUNT: usize = crate::key::MAX_LABELS;
